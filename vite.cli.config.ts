@@ -1,6 +1,6 @@
 import { chmodSync } from "node:fs";
 import { defineConfig, type Plugin, runnerImport } from "vite";
-import type * as Schemas from "./src/experiment/json-schema.ts";
+import type * as Schemas from "./src/experiment/files/json-schema.ts";
 
 const BIN = "cli/optiscope.js";
 
@@ -9,7 +9,7 @@ function packageFiles(): Plugin {
     name: "package-files",
     async generateBundle() {
       // The registry imports shaders as text, which only Vite can load.
-      const { module } = await runnerImport<typeof Schemas>("./src/experiment/json-schema.ts");
+      const { module } = await runnerImport<typeof Schemas>("./src/experiment/files/json-schema.ts");
       for (const [name, schema] of Object.entries(module.jsonSchemas())) {
         this.emitFile({ type: "asset", fileName: `schemas/${name}`, source: JSON.stringify(schema, null, 2) });
       }

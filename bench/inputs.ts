@@ -1,5 +1,5 @@
-import { splitWindows } from "../src/training/blueprint.ts";
-import type { RunSetup } from "../src/training/run.ts";
+import type { RunSetup } from "../src/training/run/device-run.ts";
+import { splitWindows } from "../src/training/step/run-programs.ts";
 
 /** What the other frameworks take from the host, as ours does. */
 

@@ -1,6 +1,6 @@
 import { blockUntilReady, defaultDevice, init, jit, nn, numpy as np, tree, valueAndGrad } from "@jax-js/jax";
 import type { Shape } from "../src/gpu/view.ts";
-import type { RunSetup } from "../src/training/run.ts";
+import type { RunSetup } from "../src/training/run/device-run.ts";
 import { adamScalars, ropeAngles, splitBatch } from "./inputs.ts";
 import type { Contender } from "./timing.ts";
 import { noise, startingWeights, type Trainee } from "./workload.ts";

@@ -5,7 +5,7 @@ import { build, preview } from "vite";
 import { openSession } from "../src/cli/browser/session.ts";
 import { chromium } from "../src/cli/chrome.ts";
 import { table } from "../src/cli/terminal.ts";
-import { adapterName } from "../src/experiment/results.ts";
+import { adapterName } from "../src/experiment/results/results.ts";
 import { pageAgainstHeadless } from "./page.ts";
 import type { Cell, Section } from "./report.ts";
 import type { SectionName, Suite } from "./suite.ts";

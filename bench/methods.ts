@@ -1,6 +1,6 @@
 import type { Gpu } from "../src/gpu/device.ts";
 import { METHODS } from "../src/methods/registry.ts";
-import { Run } from "../src/training/run.ts";
+import { DeviceRun } from "../src/training/run/device-run.ts";
 import { advance } from "./ours.ts";
 import type { Section } from "./report.ts";
 import { elapsedMs, median } from "./timing.ts";
@@ -12,12 +12,12 @@ const STEPS_A_TURN = 5;
 
 /** Each method at its defaults for a whole `tiny` run, in turns with AdamW. */
 export async function methods(gpu: Gpu, only?: string[]): Promise<Section> {
-  const baseline = await Run.create(gpu, workload("tiny", "adamw", { steps: 1e6 }));
+  const baseline = await DeviceRun.create(gpu, workload("tiny", "adamw", { steps: 1e6 }));
   await advance(baseline, 1);
   const rows: Section["rows"] = [];
   for (const { id, name } of METHODS.filter((method) => only?.includes(method.id) ?? true)) {
     const setup = workload("tiny", id);
-    const run = await Run.create(gpu, { ...setup, training: { ...setup.training, steps: STEPS } });
+    const run = await DeviceRun.create(gpu, { ...setup, training: { ...setup.training, steps: STEPS } });
     const adamw: number[] = [];
     let total = 0;
     while (run.t < STEPS) {

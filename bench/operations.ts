@@ -1,11 +1,11 @@
 import { numpy as np } from "@jax-js/jax";
 import type { Gpu } from "../src/gpu/device.ts";
 import { type Shape, swapped } from "../src/gpu/view.ts";
-import { matmul } from "../src/ops/matmul.ts";
-import { newtonSchulz } from "../src/ops/newton-schulz.ts";
-import { orthonormalize } from "../src/ops/qr.ts";
-import { svd } from "../src/ops/svd.ts";
-import type { Tensor } from "../src/ops/tensor.ts";
+import { matmul } from "../src/ops/linalg/matmul.ts";
+import { newtonSchulz } from "../src/ops/linalg/newton-schulz.ts";
+import { orthonormalize } from "../src/ops/linalg/qr.ts";
+import { svd } from "../src/ops/linalg/svd.ts";
+import type { Tensor } from "../src/ops/tensor/tensor.ts";
 import { jaxOperation } from "./jax.ts";
 import { ourOperation } from "./ours.ts";
 import { ratio, type Section } from "./report.ts";

@@ -1,17 +1,17 @@
 import type { Gpu } from "../src/gpu/device.ts";
-import { Machine } from "../src/gpu/machine.ts";
+import { Executor } from "../src/gpu/executor.ts";
 import { type Program, recordProgram } from "../src/gpu/program.ts";
 import type { Dispatch } from "../src/gpu/recording.ts";
 import type { Shape } from "../src/gpu/view.ts";
-import { persistent, type Tensor } from "../src/ops/tensor.ts";
-import { Run, type RunSetup } from "../src/training/run.ts";
+import { persistent, type Tensor } from "../src/ops/tensor/tensor.ts";
+import { DeviceRun, type RunSetup } from "../src/training/run/device-run.ts";
 import { type Contender, median } from "./timing.ts";
 import { noise, startingWeights, type Trainee } from "./workload.ts";
 
 const STEPS_A_SUBMIT = 4;
 
 /** Trains with two submits in flight, and gives the last loss. */
-export async function advance(run: Run, steps: number): Promise<number> {
+export async function advance(run: DeviceRun, steps: number): Promise<number> {
   const end = run.t + steps;
   let pending: Promise<{ loss: number }[]> = Promise.resolve([]);
   while (run.t < end) {
@@ -24,7 +24,7 @@ export async function advance(run: Run, steps: number): Promise<number> {
 
 export async function ourTrainee(gpu: Gpu, setup: RunSetup): Promise<Trainee> {
   const weights = new Map([...startingWeights(setup)].map(([name, { data }]) => [name, data]));
-  const run = await Run.create(gpu, { ...setup, weights, training: { ...setup.training, steps: 1e9 } });
+  const run = await DeviceRun.create(gpu, { ...setup, weights, training: { ...setup.training, steps: 1e9 } });
   return { train: (steps) => advance(run, steps), dispose: () => run.dispose() };
 }
 
@@ -34,7 +34,7 @@ export async function ourOperation(
   shapes: Shape[],
   operate: (...operands: Tensor[]) => Tensor[],
 ): Promise<Contender> {
-  const machine = new Machine(gpu);
+  const machine = new Executor(gpu);
   const operands = shapes.map((shape, i) =>
     persistent(`operand ${i}`, "weights", shape, { contents: () => noise(shape[0] * shape[1] * shape[2], i) }),
   );
@@ -60,17 +60,17 @@ function describe({ kernel, params }: Dispatch): string {
 }
 
 /** The median time of each kernel in a run's next step, from timestamp queries. */
-export async function kernelTimes(run: Run, samples = 9): Promise<KernelTime[]> {
-  const { device, transfer } = run.machine.gpu;
+export async function kernelTimes(run: DeviceRun, samples = 9): Promise<KernelTime[]> {
+  const { device, transfer } = run.executor.gpu;
   if (!device.features.has("timestamp-query")) return [];
-  const { dispatches }: Program = run.blueprint.steps.at(run.t + 1);
+  const { dispatches }: Program = run.programs.steps.at(run.t + 1);
   const count = 2 * dispatches.length;
   const querySet = device.createQuerySet({ type: "timestamp", count });
   const resolved = device.createBuffer({
     size: 8 * count,
     usage: GPUBufferUsage.QUERY_RESOLVE | GPUBufferUsage.COPY_SRC,
   });
-  run.machine.timestamps = (i) => ({ querySet, beginningOfPassWriteIndex: 2 * i, endOfPassWriteIndex: 2 * i + 1 });
+  run.executor.timestamps = (i) => ({ querySet, beginningOfPassWriteIndex: 2 * i, endOfPassWriteIndex: 2 * i + 1 });
   const readings: BigInt64Array[] = [];
   for (let sample = 0; sample < samples; sample++) {
     await advance(run, 1);
@@ -81,7 +81,7 @@ export async function kernelTimes(run: Run, samples = 9): Promise<KernelTime[]> 
     device.queue.submit([encoder.finish()]);
     readings.push(new BigInt64Array(await transfer.receive(readback, 8 * count)));
   }
-  run.machine.timestamps = undefined;
+  run.executor.timestamps = undefined;
 
   const totals = new Map<string, KernelTime>();
   dispatches.forEach((dispatch, i) => {

@@ -1,7 +1,7 @@
 import type { Browser } from "playwright";
 import type { Headless } from "../src/cli/browser/headless.ts";
-import { encodeLink } from "../src/experiment/link.ts";
-import { resolveConfig } from "../src/experiment/resolve.ts";
+import { resolveConfig } from "../src/experiment/config/resolve.ts";
+import { encodeLink } from "../src/experiment/config/share-link.ts";
 import type { Section } from "./report.ts";
 import { elapsedMs } from "./timing.ts";
 
@@ -16,7 +16,7 @@ export async function pageAgainstHeadless(browser: Browser, site: string): Promi
   const bare = await browser.newPage();
   await bare.goto(`${site}headless.html`);
   const api = await bare.evaluateHandle<Headless>("globalThis.optiscope");
-  const headless = await elapsedMs(() => api.evaluate(({ trainer }, config) => trainer.start(config), CONFIG));
+  const headless = await elapsedMs(() => api.evaluate(({ client }, config) => client.start(config), CONFIG));
   await bare.close();
 
   const page = await browser.newPage({ viewport: { width: 1440, height: 900 } });

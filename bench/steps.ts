@@ -1,5 +1,5 @@
 import type { Gpu } from "../src/gpu/device.ts";
-import { Run } from "../src/training/run.ts";
+import { DeviceRun } from "../src/training/run/device-run.ts";
 import { jaxTrainee } from "./jax.ts";
 import { advance, kernelTimes, ourTrainee } from "./ours.ts";
 import { ratio, type Section } from "./report.ts";
@@ -68,7 +68,7 @@ export async function steps(gpu: Gpu): Promise<Section> {
 }
 
 export async function kernels(gpu: Gpu): Promise<Section> {
-  const run = await Run.create(gpu, workload("tiny"));
+  const run = await DeviceRun.create(gpu, workload("tiny"));
   await advance(run, 2);
   const rows = (await kernelTimes(run)).map(({ kernel, dispatches, ms }) => [kernel, dispatches, ms]);
   const encoding: number[] = [];

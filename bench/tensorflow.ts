@@ -1,7 +1,7 @@
 import "@tensorflow/tfjs-backend-webgpu";
 import * as tf from "@tensorflow/tfjs-core";
 import "@tensorflow/tfjs-core/dist/register_all_gradients";
-import type { RunSetup } from "../src/training/run.ts";
+import type { RunSetup } from "../src/training/run/device-run.ts";
 import { ropeAngles, splitBatch } from "./inputs.ts";
 import { startingWeights, type Trainee } from "./workload.ts";
 

@@ -1,9 +1,9 @@
-import { uniformAt } from "../src/data/random.ts";
-import { PRESETS } from "../src/experiment/presets.ts";
+import { uniformAt } from "../src/common/random.ts";
+import { PRESETS } from "../src/experiment/config/presets.ts";
 import { withDefaults } from "../src/methods/options.ts";
 import { FULL_PRECISION } from "../src/model/precision.ts";
 import { modelStacks } from "../src/model/transformer.ts";
-import { type RunSetup, requireMethod } from "../src/training/blueprint.ts";
+import { type RunSetup, requireMethod } from "../src/training/step/run-programs.ts";
 
 export type Preset = "nano" | "tiny" | "small";
 export type Sizes = Partial<Record<"batch" | "steps", number>>;

@@ -6,7 +6,7 @@ import { launch, type Page } from "puppeteer-core";
 import { preview } from "vite";
 import type { Headless } from "../src/cli/browser/headless.ts";
 import { firstLine } from "../src/cli/failure.ts";
-import { resolveConfig } from "../src/experiment/resolve.ts";
+import { resolveConfig } from "../src/experiment/config/resolve.ts";
 
 const DRIVERS = "/usr/share/vulkan/icd.d";
 const PATIENCE_MS = 600_000;
@@ -67,8 +67,8 @@ async function casesPass(page: Page, origin: string): Promise<boolean> {
 async function raceLearns(page: Page, origin: string): Promise<boolean> {
   await page.goto(`${origin}/headless.html`);
   const { error, run } = await page.evaluate(async (config) => {
-    const { trainer } = (globalThis as unknown as { optiscope: Headless }).optiscope;
-    const { error, results } = await trainer.start(config);
+    const { client } = (globalThis as unknown as { optiscope: Headless }).optiscope;
+    const { error, results } = await client.start(config);
     return { error, run: results?.runs[0] };
   }, RACE);
   if (run?.status !== "finished") {

@@ -1,4 +1,4 @@
-import { PRESETS, TRAINING_PRESETS } from "../src/experiment/presets.ts";
+import { PRESETS, TRAINING_PRESETS } from "../src/experiment/config/presets.ts";
 import { type Declaration, FAMILIES, type Variant } from "../src/methods/declaration.ts";
 import { allowedValues, type OptionValue, withDefaults } from "../src/methods/options.ts";
 

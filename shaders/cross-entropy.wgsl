@@ -6,7 +6,7 @@ var<storage> targets: array<u32>;
 var<storage> losses: array<f32>;
 var<storage> hits: array<f32>;
 alias Partial = f32;
-#include team
+#include workgroup-reduce
 
 fn run(row: u32, lane: u32) {
   let base = row * params.vocabulary;
@@ -14,11 +14,11 @@ fn run(row: u32, lane: u32) {
   let own = logits[base + wanted];
 
   var top = own;
-  for (var i = lane; i < params.vocabulary; i += TEAM) { top = max(top, logits[base + i]); }
-  top = team_max(top, lane);
+  for (var i = lane; i < params.vocabulary; i += THREADS) { top = max(top, logits[base + i]); }
+  top = workgroup_max(top, lane);
   var total = 0.0;
-  for (var i = lane; i < params.vocabulary; i += TEAM) { total += exp(logits[base + i] - top); }
-  total = team_sum(total, lane);
+  for (var i = lane; i < params.vocabulary; i += THREADS) { total += exp(logits[base + i] - top); }
+  total = workgroup_sum(total, lane);
 
   if (lane == 0u) {
     losses[row] = (log(total) + (top - own)) * params.scale;
@@ -27,12 +27,12 @@ fn run(row: u32, lane: u32) {
 #end
   }
 #if GRADIENT
-#if TEAM > 1
+#if THREADS > 1
   // Every thread has read the target's logit before one of them overwrites it.
   storageBarrier();
 #end
   let share = params.scale / total;
-  for (var i = lane; i < params.vocabulary; i += TEAM) {
+  for (var i = lane; i < params.vocabulary; i += THREADS) {
     logits[base + i] = exp(logits[base + i] - top) * share - select(0.0, params.scale, i == wanted);
   }
 #end

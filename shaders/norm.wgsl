@@ -12,10 +12,10 @@ var<storage> plus: array<${V}>;
 var<storage> dx: array<${V}>;
 var<storage> statistics: array<f32>;
 alias Partial = f32;
-#include team
+#include workgroup-reduce
 
 fn row_mean(total: ${V}, lane: u32) -> f32 {
-  return team_sum(${PACKED ? "total.x + total.y + total.z + total.w" : "total"}, lane) * params.inverseWidth;
+  return workgroup_sum(${PACKED ? "total.x + total.y + total.z + total.w" : "total"}, lane) * params.inverseWidth;
 }
 
 fn run(row: u32, lane: u32) {
@@ -25,33 +25,33 @@ fn run(row: u32, lane: u32) {
   let centre = ${CENTRED ? "statistics[params.rows + row]" : "0.0"};
   var total = ${V}();
   var along = ${V}();
-  for (var i = lane; i < params.items; i += TEAM) {
+  for (var i = lane; i < params.items; i += THREADS) {
     let e = dy[base + i] * gain[i];
     total += e;
     along += e * (x[base + i] - centre);
   }
   let shift = ${CENTRED ? "row_mean(total, lane)" : "0.0"};
   let slope = row_mean(along, lane) * inverse * inverse;
-  for (var i = lane; i < params.items; i += TEAM) {
+  for (var i = lane; i < params.items; i += THREADS) {
     dx[base + i] = inverse * (dy[base + i] * gain[i] - shift - (x[base + i] - centre) * slope) ${given.plus ? "+ plus[base + i]" : ""};
   }
 #else
 #if CENTRED
   var total = ${V}();
-  for (var i = lane; i < params.items; i += TEAM) { total += x[base + i]; }
+  for (var i = lane; i < params.items; i += THREADS) { total += x[base + i]; }
   let centre = row_mean(total, lane);
   if (lane == 0u) { statistics[params.rows + row] = centre; }
 #else
   let centre = 0.0;
 #end
   var squares = ${V}();
-  for (var i = lane; i < params.items; i += TEAM) {
+  for (var i = lane; i < params.items; i += THREADS) {
     let centred = x[base + i] - centre;
     squares += centred * centred;
   }
   let inverse = 1.0 / sqrt(row_mean(squares, lane) + params.eps);
   if (lane == 0u) { statistics[row] = inverse; }
-  for (var i = lane; i < params.items; i += TEAM) {
+  for (var i = lane; i < params.items; i += THREADS) {
     y[base + i] = (x[base + i] - centre) * inverse * gain[i] ${given.bias ? "+ bias[i]" : ""};
   }
 #end

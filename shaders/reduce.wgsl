@@ -5,7 +5,7 @@ struct Params { items: u32, lines: u32, parts: u32, chunk: u32, ${FIELDS} }
 var<storage> result: array<f32>;
 #include expression
 alias Partial = V;
-#include team
+#include workgroup-reduce
 #let combine = (a, b) => (MAX ? "max(" + a + ", " + b + ")" : "(" + a + " + " + b + ")")
 
 fn value(index: u32) -> V {
@@ -21,10 +21,10 @@ fn run(index: u32, lane: u32) {
   let end = min(first + params.chunk, params.items);
 
   var total = ${MAX ? "value(base + first * params.lines)" : "V(0)"};
-  for (var item = first + lane; item < end; item += TEAM) {
+  for (var item = first + lane; item < end; item += THREADS) {
     total = ${combine("total", "value(base + item * params.lines)")};
   }
-  total = team_${MAX ? "max" : "sum"}(total, lane);
+  total = workgroup_${MAX ? "max" : "sum"}(total, lane);
 
   if (lane == 0u) {
 #if WIDTH === 1

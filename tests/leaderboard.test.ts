@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { leaderboardConfig } from "../src/experiment/leaderboard.ts";
-import { validateResults } from "../src/experiment/results.ts";
+import { validateResults } from "../src/experiment/results/results.ts";
+import { leaderboardConfig } from "../src/experiment/studies/leaderboard.ts";
 
 test('the recorded leaderboard is whole, and of today\'s methods and defaults; if not, run "npm run leaderboard"', () => {
   const { config, runs } = validateResults(JSON.parse(readFileSync("public/leaderboard.json", "utf8")));

@@ -1,4 +1,4 @@
-import { resolveConfig } from "../../src/experiment/resolve.ts";
+import { resolveConfig } from "../../src/experiment/config/resolve.ts";
 import { METHODS } from "../../src/methods/registry.ts";
 import {
   ACTIVATION_FORMATS,
@@ -9,9 +9,9 @@ import {
 } from "../../src/model/precision.ts";
 import { ARCHITECTURES } from "../../src/model/shape.ts";
 
-export { compareResults } from "../../src/experiment/check.ts";
-export { formatJson } from "../../src/experiment/json.ts";
-export { slimmed } from "../../src/experiment/leaderboard.ts";
+export { formatJson } from "../../src/experiment/config/json.ts";
+export { compareResults } from "../../src/experiment/results/check.ts";
+export { slimmed } from "../../src/experiment/studies/leaderboard.ts";
 
 const STEPS = 12;
 

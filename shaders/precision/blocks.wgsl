@@ -1,4 +1,4 @@
-// The formats of `src/ops/formats.ts`, four values at a time. Each has `encode_…` and `decode_…`, which take the scales
+// The formats of `src/ops/tensor/packed-formats.ts`, four values at a time. Each has `encode_…` and `decode_…`, which take the scales
 // of the values' blocks: `amax`, the largest magnitude, and the `power` of range expansion.
 #include fp8
 

@@ -5,9 +5,9 @@ struct Params { count: u32, key: u32, step: u32, ${FIELDS} }
 #include expression
 #include hash
 alias Partial = vec2f;
-#include team
+#include workgroup-reduce
 #let stores = PACKED.filter((each) => each.stored)
-const QUADS = ${BLOCK / 4}u / TEAM;
+const QUADS = ${BLOCK / 4}u / THREADS;
 const HUGE = 3e38f;
 
 #for i in stores.length
@@ -32,7 +32,7 @@ fn run(index: u32, lane: u32) {
   var held${i}: array<vec4f, QUADS>;
   var range${i} = vec2f(0.0, -HUGE);
 #end
-  for (var quad = lane; quad < quads; quad += TEAM) {
+  for (var quad = lane; quad < quads; quad += THREADS) {
 #if WIDTH === 4
     evaluate(first + quad);
 #for i in stores.length
@@ -51,11 +51,11 @@ fn run(index: u32, lane: u32) {
     }
 #end
 #for i in stores.length
-    held${i}[quad / TEAM] = values${i};
+    held${i}[quad / THREADS] = values${i};
     range${i} = widen(range${i}, values${i});
 #end
   }
-#if TEAM > 1
+#if THREADS > 1
   // Every thread has read the old scales before one of them writes the new.
   storageBarrier();
 #end
@@ -63,19 +63,19 @@ fn run(index: u32, lane: u32) {
 #for i in stores.length
 #let { tensor, name, bits, scales, stochastic } = stores[i]
   {
-    let range = ${scales > 0 ? "team_max(range" + i + ", lane)" : "vec2f()"};
+    let range = ${scales > 0 ? "workgroup_max(range" + i + ", lane)" : "vec2f()"};
     let power = ${scales > 1 ? "expansion_power(range.x, -range.y)" : "1.0"};
     let head = index * ${tensor}_BLOCK_WORDS;
 #for j in scales
     if (lane == 0u) { ${tensor}[head + ${j}u] = bitcast<u32>(${["range.x", "power"][j]}); }
 #end
-    for (var quad = lane; quad < quads; quad += TEAM) {
+    for (var quad = lane; quad < quads; quad += THREADS) {
 #if stochastic
       let rounding = Rounding(true, hash(vec4u(first + quad, ${i}u, params.step, params.key)));
 #else
       let rounding = NEAREST;
 #end
-      let codes = encode_${name}(held${i}[quad / TEAM], vec4f(range.x), vec4f(power), rounding);
+      let codes = encode_${name}(held${i}[quad / THREADS], vec4f(range.x), vec4f(power), rounding);
 #if bits === 8
       ${tensor}[head + ${scales}u + quad] = pack_bytes(codes);
 #else

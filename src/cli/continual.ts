@@ -1,5 +1,5 @@
-import { formatScore, formatScores, GRID_NOTE, type Quantity, summarizeGrid } from "../experiment/continual.ts";
-import { groupBySeed, type Results } from "../experiment/results.ts";
+import { formatScore, formatScores, GRID_NOTE, type Quantity, summarizeGrid } from "../experiment/results/continual.ts";
+import { groupBySeed, type Results } from "../experiment/results/results.ts";
 import { table } from "./terminal.ts";
 
 /** For the runs that learned texts in turn: each one's grid of accuracies, then ACC and BWT side by side. */

@@ -1,12 +1,12 @@
 import { existsSync, openAsBlob, readdirSync, statSync } from "node:fs";
 import { dirname, isAbsolute, join } from "node:path";
-import { readFolder } from "../data/folder.ts";
-import { readTextFile } from "../data/text-file.ts";
-import type { Config, ConfigInput } from "../experiment/config.ts";
-import { InputError } from "../experiment/errors.ts";
-import { LIMITS } from "../experiment/limits.ts";
-import { decodeLink, isLink } from "../experiment/link.ts";
-import { type Opened, openJson, parseFile } from "../experiment/read.ts";
+import { InputError } from "../common/errors.ts";
+import { LIMITS } from "../common/limits.ts";
+import { readFolder } from "../data/model-files/folder.ts";
+import { readTextFile } from "../data/text/text-file.ts";
+import type { Config, ConfigInput } from "../experiment/config/config.ts";
+import { decodeLink, isLink } from "../experiment/config/share-link.ts";
+import { type OpenedFile, openJson, parseFile } from "../experiment/files/open-file.ts";
 import type { InputPaths } from "./browser/race.ts";
 import { about, readAs } from "./files.ts";
 import { note } from "./terminal.ts";
@@ -14,7 +14,7 @@ import { note } from "./terminal.ts";
 const FOLDER_FILES = ["config.json", "model.safetensors", "tokenizer.json"];
 
 /** Where the files are that a config names, if not where it says. */
-export interface Whereabouts {
+export interface FileLocations {
   text?: string;
   start?: string;
 }
@@ -23,7 +23,7 @@ export interface Whereabouts {
 export interface Experiment {
   config: Config;
   paths: InputPaths;
-  opened: Opened;
+  opened: OpenedFile;
 }
 
 const namesLink = (source: string): boolean => isLink(source) && !existsSync(source);
@@ -35,7 +35,7 @@ function readSource(source: string): unknown {
 }
 
 /** A config, link, results file or sweep file, without looking at the files that it names. */
-export function open(source: string): Opened {
+export function open(source: string): OpenedFile {
   const json = readSource(source);
   return about(nameOf(source), () => openJson(json));
 }
@@ -73,7 +73,7 @@ async function withText(config: Config, path: string): Promise<Config> {
   return { ...config, data: { ...data, hash } };
 }
 
-export async function loadExperiment(source: string, given: Whereabouts = {}): Promise<Experiment> {
+export async function loadExperiment(source: string, given: FileLocations = {}): Promise<Experiment> {
   const json = readSource(source);
   const stored = (json as { config?: unknown } | null)?.config;
   const travelled = namesLink(source) || stored !== undefined;

@@ -1,3 +1,4 @@
+import { messageOf } from "../common/errors.ts";
 export const EXIT = { failed: 1, badInput: 2, interrupted: 130 } as const;
 
 /** Work that could not be done, though the input was sound. Its message is complete. */
@@ -7,6 +8,7 @@ export class Failure extends Error {
 
 /** Playwright's messages go on for a page of logs. */
 export function firstLine(error: unknown): string {
-  const message = error instanceof Error ? error.message : String(error);
-  return message.split("\n")[0].replace(/^\w+\.\w+: (Error: )?/, "");
+  return messageOf(error)
+    .split("\n")[0]
+    .replace(/^\w+\.\w+: (Error: )?/, "");
 }

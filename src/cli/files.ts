@@ -11,8 +11,8 @@ import {
 } from "node:fs";
 import { rename, rm, writeFile } from "node:fs/promises";
 import { resolve } from "node:path";
-import { InputError } from "../experiment/errors.ts";
-import { refuseOversize } from "../experiment/read.ts";
+import { InputError } from "../common/errors.ts";
+import { refuseOversize } from "../experiment/files/open-file.ts";
 import { Failure } from "./failure.ts";
 
 const CAUSES: Record<string, string> = {

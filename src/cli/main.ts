@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from "commander";
 import { version } from "../../package.json";
-import { InputError } from "../experiment/errors.ts";
+import { InputError } from "../common/errors.ts";
 import { addBrowser } from "./commands/browser.ts";
 import { addCheck } from "./commands/check.ts";
 import { addInstallBrowser } from "./commands/install-browser.ts";

@@ -1,10 +1,11 @@
-import type { Config } from "../experiment/config.ts";
-import { resultsToCsv, sweepToCsv } from "../experiment/csv.ts";
-import { InputError, plainName, unknownName } from "../experiment/errors.ts";
-import { formatJson } from "../experiment/json.ts";
-import type { Results } from "../experiment/results.ts";
-import { defaultBaseline } from "../experiment/summary.ts";
-import { applyWinners, type Sweep, sweepReport } from "../experiment/sweep.ts";
+import { InputError, plainName, unknownName } from "../common/errors.ts";
+import type { Config } from "../experiment/config/config.ts";
+import { formatJson } from "../experiment/config/json.ts";
+import { resultsToCsv } from "../experiment/results/csv.ts";
+import type { Results } from "../experiment/results/results.ts";
+import { defaultBaseline } from "../experiment/results/summary.ts";
+import { sweepToCsv } from "../experiment/sweep/csv.ts";
+import { applyWinners, type Sweep, sweepReport } from "../experiment/sweep/sweep.ts";
 import { continualTables } from "./continual.ts";
 import { requireWritable, writeAtomically } from "./files.ts";
 import { resultsTable, sweepTable } from "./tables.ts";

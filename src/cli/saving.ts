@@ -1,10 +1,10 @@
 import { existsSync } from "node:fs";
 import { rm } from "node:fs/promises";
-import type { Config } from "../experiment/config.ts";
-import { InputError } from "../experiment/errors.ts";
-import { formatJson } from "../experiment/json.ts";
-import { firstDifference } from "../experiment/merge.ts";
-import type { Results } from "../experiment/results.ts";
+import { InputError } from "../common/errors.ts";
+import type { Config } from "../experiment/config/config.ts";
+import { firstDifference } from "../experiment/config/identity.ts";
+import { formatJson } from "../experiment/config/json.ts";
+import type { Results } from "../experiment/results/results.ts";
 import { checkpointBytes, snapshot } from "./browser/race.ts";
 import type { Session } from "./browser/session.ts";
 import { open } from "./experiment.ts";

@@ -1,9 +1,15 @@
-import type { Moved } from "../experiment/check.ts";
-import { formatBytes, formatSeconds } from "../experiment/format.ts";
-import { adapterName, type Results } from "../experiment/results.ts";
-import type { Spread } from "../experiment/statistics.ts";
-import { describeVerdict, needsTwoRatesNote, type Summary, summarize, TWO_RATES_NOTE } from "../experiment/summary.ts";
-import { pendingTrials, plannedTrials, type Sweep, sweepCurves, sweepWarning } from "../experiment/sweep.ts";
+import { formatBytes, formatSeconds } from "../common/format.ts";
+import type { Moved } from "../experiment/results/check.ts";
+import { adapterName, type Results } from "../experiment/results/results.ts";
+import type { Spread } from "../experiment/results/statistics.ts";
+import {
+  describeVerdict,
+  needsTwoRatesNote,
+  type Summary,
+  summarize,
+  TWO_RATES_NOTE,
+} from "../experiment/results/summary.ts";
+import { pendingTrials, plannedTrials, type Sweep, sweepCurves, sweepWarning } from "../experiment/sweep/sweep.ts";
 import { table } from "./terminal.ts";
 
 const NONE = "–";

@@ -1,7 +1,7 @@
 import stringWidth from "string-width";
-import { formatSeconds } from "../experiment/format.ts";
-import { formatJson } from "../experiment/json.ts";
-import type { Progress } from "../training/protocol.ts";
+import { formatSeconds } from "../common/format.ts";
+import { formatJson } from "../experiment/config/json.ts";
+import type { Progress } from "../training/race/progress.ts";
 
 const BAR_WIDTH = 24;
 /** In a log, a line of progress this often. */

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
-import { adapterName } from "../experiment/results.ts";
+import { adapterName } from "../experiment/results/results.ts";
 import { openSession, type Session } from "./browser/session.ts";
-import type { Whereabouts } from "./experiment.ts";
+import type { FileLocations } from "./experiment.ts";
 import { EXIT, Failure, firstLine } from "./failure.ts";
 import { note } from "./terminal.ts";
 
@@ -14,7 +14,7 @@ export interface BrowserFlags {
   json?: boolean;
 }
 
-export type TrainingFlags = BrowserFlags & Whereabouts;
+export type TrainingFlags = BrowserFlags & FileLocations;
 
 export function browserFlags(command: Command): Command {
   return command

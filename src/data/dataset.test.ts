@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { CORPORA, CORPUS_IDS } from "../experiment/corpora.ts";
+import { CORPORA, CORPUS_IDS } from "./corpora.ts";
 import { createDataset, requireLength, trainingBatch, validationWindows } from "./dataset.ts";
 import { loadCorpora, loadCorpus } from "./load-corpus.ts";
 import { decode, encode, fitTokenizer } from "./tokens.ts";

@@ -1,5 +1,5 @@
-import { InputError } from "../experiment/errors.ts";
-import { uniformAt } from "./random.ts";
+import { InputError } from "../common/errors.ts";
+import { uniformAt } from "../common/random.ts";
 import { encode, type Tokenizer, type Tokens } from "./tokens.ts";
 
 export interface Dataset {

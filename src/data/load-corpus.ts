@@ -1,6 +1,6 @@
-import type { CorpusId } from "../experiment/corpora.ts";
+import { uniformAt } from "../common/random.ts";
+import type { CorpusId } from "./corpora.ts";
 import { createDataset, type Dataset } from "./dataset.ts";
-import { uniformAt } from "./random.ts";
 import { fitTokenizer, type TokenKind } from "./tokens.ts";
 
 /** Each text is a chunk of its own, which the build takes from its package. */

@@ -1,4 +1,4 @@
-import { InputError } from "../experiment/errors.ts";
+import { InputError } from "../common/errors.ts";
 
 /** Plain data, so that it can be stored and posted. A character's id is its place in `alphabet`; a byte's is its value. */
 export type Tokenizer = { kind: "characters"; alphabet: string[] } | { kind: "bytes" };

@@ -1,8 +1,8 @@
 import { aligned, MAX_BINDING_BYTES } from "./layout.ts";
-import { bindingsOf, gridOf, tensorsOf } from "./link.ts";
-import type { Kernel, Pipelines } from "./pipelines.ts";
+import type { Kernel, PipelineCache } from "./pipeline-cache.ts";
 import type { Program } from "./program.ts";
 import type { Dispatch, HostValue, Scalar } from "./recording.ts";
+import { bindingsOf, gridOf, tensorsOf } from "./shader-assembly.ts";
 import { bytesOf, type Storage } from "./storage.ts";
 import type { Field } from "./struct-layout.ts";
 
@@ -39,7 +39,7 @@ export class Compiled {
   private readonly fixedParams: Uint8Array;
   private readonly hostParams: (Field & { value: HostValue })[] = [];
 
-  static async create(pipelines: Pipelines, program: Program): Promise<Compiled> {
+  static async create(pipelines: PipelineCache, program: Program): Promise<Compiled> {
     const tooLarge = [...program.persistent, ...program.layout.addresses.keys()].find(
       (storage) => bytesOf(storage) > MAX_BINDING_BYTES,
     );

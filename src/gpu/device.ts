@@ -1,13 +1,15 @@
 import { Arena } from "./arena.ts";
-import { Pipelines } from "./pipelines.ts";
+import { PipelineCache } from "./pipeline-cache.ts";
 import type { Profile } from "./recording.ts";
 import { Transfer } from "./transfer.ts";
 
 export interface AdapterInfo {
   vendor: string;
   architecture: string;
-  description: string;
+  description?: string;
   software: boolean;
+  /** The kernel profile in use, once there is a device. */
+  kernels?: Profile;
 }
 
 export type Unavailability = "insecure" | "no-webgpu" | "no-adapter";
@@ -29,7 +31,7 @@ export class DeviceLost extends Error {}
 
 /** A device with WebGPU's default limits, and what all work on it shares. */
 export class Gpu {
-  readonly pipelines: Pipelines;
+  readonly pipelines: PipelineCache;
   readonly transfer: Transfer;
   /** For measurements that do not fit in their run's own arena. It counts towards no run's memory. */
   readonly sideArena: Arena;
@@ -42,7 +44,7 @@ export class Gpu {
     readonly adapter: AdapterInfo,
     readonly profile: Profile,
   ) {
-    this.pipelines = new Pipelines(device);
+    this.pipelines = new PipelineCache(device);
     this.transfer = new Transfer(device, this.pipelines.paramsLayout);
     this.sideArena = new Arena(device, "measurements");
     this.failed = new Promise((resolve) => {

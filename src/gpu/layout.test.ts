@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { aligned, layOut, MAX_BINDING_BYTES, MAX_BUFFER_BYTES } from "./layout.ts";
+import { aligned, layOutArena, MAX_BINDING_BYTES, MAX_BUFFER_BYTES } from "./layout.ts";
 
 const span = fc
   .record({
@@ -12,7 +12,7 @@ const span = fc
 
 test("storages that live at once never share a byte, and each is aligned within one buffer", () => {
   const holds = (spans) => {
-    const { addresses, bytes } = layOut(spans);
+    const { addresses, bytes } = layOutArena(spans);
     const placed = spans.map((each) => ({ ...each, start: addresses.get(each.storage), size: 4 * each.storage.words }));
     for (const a of placed) {
       expect(a.start % 256).toBe(0);
@@ -26,7 +26,7 @@ test("storages that live at once never share a byte, and each is aligned within 
 });
 
 test("storages that follow each other share their place", () => {
-  expect(layOut([0, 2, 4].map((first) => ({ storage: { words: 640 }, first, last: first + 1 }))).bytes).toBe(2560);
+  expect(layOutArena([0, 2, 4].map((first) => ({ storage: { words: 640 }, first, last: first + 1 }))).bytes).toBe(2560);
 });
 
 const lifetime = fc.tuple(fc.nat(1500), fc.oneof(fc.nat(8), fc.nat(900)), fc.integer({ min: 1, max: 2000 }));
@@ -34,7 +34,7 @@ const lifetime = fc.tuple(fc.nat(1500), fc.oneof(fc.nat(8), fc.nat(900)), fc.int
 test("each storage lies at the lowest address that the larger ones leave free while it lives", () => {
   const property = fc.property(fc.array(lifetime, { maxLength: 60, size: "max" }), (lifetimes) => {
     const spans = lifetimes.map(([first, length, words]) => ({ first, last: first + length, storage: { words } }));
-    const { addresses, bytes } = layOut(spans);
+    const { addresses, bytes } = layOutArena(spans);
     const placed = [];
     for (const { first, last, storage } of spans.toSorted((a, b) => b.storage.words - a.storage.words)) {
       const size = aligned(4 * storage.words);

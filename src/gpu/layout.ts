@@ -14,7 +14,7 @@ export interface Span {
 }
 
 /** Byte addresses in an arena, which is made of buffers of `MAX_BUFFER_BYTES` laid end to end. */
-export interface Layout {
+export interface ArenaLayout {
   addresses: Map<Storage, number>;
   bytes: number;
 }
@@ -64,14 +64,14 @@ class Occupancy {
 }
 
 /** Gives each storage, the largest first, the lowest address that is free for as long as it lives. */
-export function layOut(spans: Span[]): Layout {
+export function layOutArena(spans: Span[]): ArenaLayout {
   // A plan with storages that no device could bind is only a calculation, so buffers' ends do not matter to it.
   const bindable = spans.every((span) => bytesOf(span.storage) <= MAX_BINDING_BYTES);
   const withinBuffer = (address: number, bytes: number): number =>
     bindable && (address % MAX_BUFFER_BYTES) + bytes > MAX_BUFFER_BYTES ? roundUp(address, MAX_BUFFER_BYTES) : address;
 
   const occupancy = new Occupancy();
-  const layout: Layout = { addresses: new Map(), bytes: 0 };
+  const layout: ArenaLayout = { addresses: new Map(), bytes: 0 };
   for (const span of spans.toSorted((a, b) => b.storage.words - a.storage.words)) {
     const bytes = aligned(bytesOf(span.storage));
     let start = 0;

@@ -1,8 +1,10 @@
 import type { Program } from "./program.ts";
-import { bytesOf, type Category, type Storage } from "./storage.ts";
+import { bytesOf, type Storage } from "./storage.ts";
+
+export const MEMORY_KEYS = ["weights", "gradients", "optimizerState", "activations", "workspace", "peak"] as const;
 
 /** The most bytes that each category held at any step. `peak` is the most that was allocated at once. */
-export type Memory = Record<Category | "activations" | "peak", number>;
+export type Memory = Record<(typeof MEMORY_KEYS)[number], number>;
 
 export type Holding = Pick<Storage, "label" | "words" | "category" | "stateElements">;
 
@@ -14,8 +16,8 @@ export interface LedgerState {
 }
 
 /**
- * Follows what a sequence of programs allocates. A machine allocates exactly what its ledger says,
- * and a ledger without a machine answers how much a run would take.
+ * Follows what a sequence of programs allocates. An executor allocates exactly what its ledger says,
+ * and a ledger without an executor answers how much a run would take.
  */
 export class Ledger {
   readonly holdings = new Map<string, Holding>();

@@ -1,4 +1,4 @@
-import { type Layout, layOut, type Span } from "./layout.ts";
+import { type ArenaLayout, layOutArena, type Span } from "./layout.ts";
 import { capture, type Dispatch, type Guard, type Input, type Output, type Profile } from "./recording.ts";
 import { bytesOf, type Storage } from "./storage.ts";
 
@@ -15,7 +15,7 @@ export interface Program {
   releaseBefore: Storage[];
   releaseAfter: Storage[];
   /** Where each storage that lives only within the program goes. */
-  layout: Layout;
+  layout: ArenaLayout;
   gradientBytes: number;
   /** What is alive between forward and backward. */
   activations: Storage[];
@@ -87,7 +87,7 @@ export function recordProgram(profile: Profile, t: number, body: () => void): Pr
     persistent: [...spans.keys()].filter((storage) => storage.persistent),
     releaseBefore: releases.filter(isEarly).map((release) => release.storage),
     releaseAfter: releases.filter((release) => !isEarly(release)).map((release) => release.storage),
-    layout: layOut(transient),
+    layout: layOutArena(transient),
     gradientBytes: totalBytes(gradients),
     activations: activations.map((span) => span.storage),
     activationBytes: totalBytes(activations),

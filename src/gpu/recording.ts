@@ -10,7 +10,7 @@ export type HostValue = (t: number) => number;
 export type Scalar = number | HostValue;
 export type Choice = string | number | boolean;
 
-/** One launch of a kernel in `shaders/`. `link.ts` says what a kernel's file looks like. */
+/** One launch of a kernel in `shaders/`. `shader-assembly.ts` says what a kernel's file looks like. */
 export interface Dispatch {
   kernel: string;
   /** Values for the kernel's template. Each new combination is compiled anew, so sizes belong in `params`. */
@@ -23,8 +23,8 @@ export interface Dispatch {
   /** How many times the kernel's `run` is called, with `index` counting from 0. */
   count: number;
   /** Threads that share each call, as one workgroup. Without it, each call has one thread. */
-  team?: number;
-  /** Without a team: calls to a workgroup. Few suit long calls on a CPU, which spreads whole workgroups over its cores. */
+  threadsPerCall?: number;
+  /** If a call has one thread: calls to a workgroup. Few suit long calls on a CPU, which spreads whole workgroups over its cores. */
   groupSize?: number;
   /** Launches it so many times in a row, counting them in `params.iteration`. */
   repeat?: number;

@@ -6,7 +6,7 @@ export const WORD_BYTES = 4;
 
 /** A run of 32-bit words. It is only a description: no device is needed until a program that uses it runs. */
 export interface Storage {
-  /** Persistent storages are known by their label, which must be unique within one machine. */
+  /** Persistent storages are known by their label, which must be unique within one executor. */
   readonly label: string;
   readonly words: number;
   readonly type: "f32" | "u32";

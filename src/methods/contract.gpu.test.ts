@@ -4,8 +4,8 @@ import { noise, testGpu } from "../../tests/support/gpu.ts";
 import { smallSetup, train } from "../../tests/support/runs.ts";
 import { STATE_FORMATS } from "../model/precision.ts";
 import { ARCHITECTURES } from "../model/shape.ts";
-import { planRun } from "../training/plan.ts";
 import { replayMethodCase } from "../training/replay/method-case.ts";
+import { planRun } from "../training/step/memory-plan.ts";
 import { METHODS } from "./registry.ts";
 
 const mean = (values) => values.reduce((a, b) => a + b) / values.length;

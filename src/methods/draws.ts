@@ -1,12 +1,12 @@
-import { uniformAt } from "../data/random.ts";
+import { uniformAt } from "../common/random.ts";
 import { type HostValue, recording } from "../gpu/recording.ts";
 import type { Words } from "../gpu/storage.ts";
 import { type Shape, sizeOf } from "../gpu/view.ts";
-import { fillNormal, fillUniform, type Stream, streamKey } from "../ops/random.ts";
-import { input, type Tensor, temporary } from "../ops/tensor.ts";
+import { fillNormal, fillUniform, type Stream, streamKey } from "../ops/tensor/random.ts";
+import { input, type Tensor, temporary } from "../ops/tensor/tensor.ts";
 
 /** The numbers that a reference case lists under a name at step t. */
-export type Listed = (name: string, t: number) => number[] | undefined;
+export type ListedDraws = (name: string, t: number) => number[] | undefined;
 
 const eachStep: HostValue = (t) => t;
 
@@ -17,7 +17,7 @@ const eachStep: HostValue = (t) => t;
 export class Draws {
   constructor(
     private readonly seed: number,
-    private readonly listed?: Listed,
+    private readonly listed?: ListedDraws,
     private readonly scope = "",
     private readonly firstMember = 0,
   ) {}

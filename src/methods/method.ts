@@ -2,13 +2,14 @@ import type { Choice, HostValue } from "../gpu/recording.ts";
 import type { WeightForm } from "../model/form.ts";
 import type { Parameter, Purpose, Saved } from "../model/pass.ts";
 import type { Member, Site, Stack } from "../model/stack.ts";
-import type { Expr } from "../ops/expression.ts";
-import type { Tensor } from "../ops/tensor.ts";
+import type { Expr } from "../ops/tensor/expression.ts";
+import type { Tensor } from "../ops/tensor/tensor.ts";
+import type { Calibration } from "./calibration.ts";
 import type { Declaration } from "./declaration.ts";
 import type { Draws } from "./draws.ts";
 import type { Options, OptionValues, ValuesOf } from "./options.ts";
-import type { Survey, TaskLimits } from "./phases.ts";
 import type { State } from "./state.ts";
+import type { TaskLimits } from "./tasks.ts";
 
 /**
  * A method's code runs when a step is *recorded*, not at every step, so it never sees the step number t (from 1).
@@ -93,7 +94,7 @@ export interface Optimizer<V = OptionValues> {
   before?(step: Step): void;
   after?(step: Step): void;
   /** The forward-only batches that come before step t and its `prepare`. Asking changes nothing. */
-  surveys?(t: number): Survey[];
+  calibrations?(t: number): Calibration[];
   /** Work for the host that must be finished before step t is chosen, if there is any. Asking changes nothing. */
   prepare?(t: number): ((host: Host) => Promise<void>) | undefined;
   /** Declared probes that the host knows by itself. They are reported for a unit that does not train, too. */

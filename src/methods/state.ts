@@ -2,9 +2,9 @@ import { recording } from "../gpu/recording.ts";
 import type { Category } from "../gpu/storage.ts";
 import { type Shape, sizeOf } from "../gpu/view.ts";
 import type { Precision } from "../model/precision.ts";
-import type { FormatName } from "../ops/formats.ts";
-import { packed } from "../ops/packed.ts";
-import { persistent, type Tensor } from "../ops/tensor.ts";
+import { packed } from "../ops/precision/packed.ts";
+import type { FormatName } from "../ops/tensor/packed-formats.ts";
+import { persistent, type Tensor } from "../ops/tensor/tensor.ts";
 import type { Probe } from "./declaration.ts";
 
 const FORMATS: Record<Precision["state"], { signed?: FormatName; unsigned?: FormatName }> = {

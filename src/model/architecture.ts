@@ -1,12 +1,12 @@
-import type { Tokens } from "../ops/embedding.ts";
-import type { Tensor } from "../ops/tensor.ts";
+import type { TokenSource } from "../ops/layers/embedding.ts";
+import type { Tensor } from "../ops/tensor/tensor.ts";
 import type { NormLayer, Weight } from "./layers.ts";
 import type { Pass, Traced } from "./pass.ts";
 import type { ModelShape } from "./shape.ts";
-import type { Listed } from "./stack.ts";
+import type { WeightSpec } from "./stack.ts";
 
 /** What an architecture's layers are built from. */
-export interface Trip {
+export interface ForwardContext {
   pass: Pass;
   shape: Required<ModelShape>;
   sequence: number;
@@ -17,10 +17,10 @@ export interface Trip {
 /** What sets one transformer apart from another. All end with a norm and a head. */
 export interface Architecture {
   /** Every weight but the head, from input to output. The token table's stack is "embedding". */
-  list(shape: Required<ModelShape>): Listed[];
-  embed(trip: Trip, tokens: Tokens): { y: Tensor; backward(dy: Tensor): void };
+  list(shape: Required<ModelShape>): WeightSpec[];
+  embed(context: ForwardContext, tokens: TokenSource): { y: Tensor; backward(dy: Tensor): void };
   /** Norms are numbered through the model: two to a layer, then the final one. */
-  norm(trip: Trip, index: number): NormLayer;
-  attention(trip: Trip, x: Tensor, layer: number): Traced;
-  mlp(trip: Trip, x: Tensor, layer: number): Traced;
+  norm(context: ForwardContext, index: number): NormLayer;
+  attention(context: ForwardContext, x: Tensor, layer: number): Traced;
+  mlp(context: ForwardContext, x: Tensor, layer: number): Traced;
 }

@@ -1,5 +1,5 @@
-import { fillNormal, streamKey } from "../ops/random.ts";
-import { persistent, type Tensor } from "../ops/tensor.ts";
+import { fillNormal, streamKey } from "../ops/tensor/random.ts";
+import { persistent, type Tensor } from "../ops/tensor/tensor.ts";
 import { intoSlot, keep, membersOf, type Parameter, type Pass, type Traced } from "./pass.ts";
 import { isVector, type Site, type Stack } from "./stack.ts";
 

@@ -1,21 +1,21 @@
-import type { Architecture, Trip } from "./architecture.ts";
+import type { Architecture, ForwardContext } from "./architecture.ts";
 import { attention, embedding, geluLayer, residual, type Weight } from "./layers.ts";
-import type { Listed } from "./stack.ts";
+import type { WeightSpec } from "./stack.ts";
 
-function biased({ weight }: Trip, key: string, layer: number): [Weight, Weight] {
+function biased({ weight }: ForwardContext, key: string, layer: number): [Weight, Weight] {
   return [weight(key, layer), weight(`${key} biases`, layer)];
 }
 
 /** Hugging Face's `GPT2LMHeadModel`: LayerNorm, learned positions, GELU, biases, and q, k and v in one matrix. */
 export const gpt2: Architecture = {
   list: ({ width, ffn, layers, vocabulary, positions }) => {
-    const norm = (path: string, kind: string, layer?: number): Listed[] => [
+    const norm = (path: string, kind: string, layer?: number): WeightSpec[] => [
       { name: `${path}.weight`, kind, layer, stack: "gains", role: "gain", rows: width },
       { name: `${path}.bias`, kind: `${kind} bias`, layer, stack: "norm biases", role: "bias", rows: width },
     ];
-    const block = (layer: number): Listed[] => {
+    const block = (layer: number): WeightSpec[] => {
       const path = `transformer.h.${layer}`;
-      const linear = (part: string, kind: string, stack: string, rows: number, columns: number): Listed[] => {
+      const linear = (part: string, kind: string, stack: string, rows: number, columns: number): WeightSpec[] => {
         // What writes to the residual stream starts smaller, so that the stream's variance does not grow with depth.
         const deviation = part.endsWith("c_proj") ? 0.02 / Math.sqrt(2 * layers) : undefined;
         return [
@@ -60,17 +60,17 @@ export const gpt2: Architecture = {
     eps: shape.normEps,
   }),
 
-  attention: (trip, x, layer) =>
-    residual(trip.pass, x, gpt2.norm(trip, 2 * layer), {
-      first: biased(trip, "attention in", layer),
-      middle: (qkv) => attention(qkv, { sequence: trip.sequence, heads: trip.shape.heads }),
-      last: biased(trip, "attention out", layer),
+  attention: (context, x, layer) =>
+    residual(context.pass, x, gpt2.norm(context, 2 * layer), {
+      first: biased(context, "attention in", layer),
+      middle: (qkv) => attention(qkv, { sequence: context.sequence, heads: context.shape.heads }),
+      last: biased(context, "attention out", layer),
     }),
 
-  mlp: (trip, x, layer) =>
-    residual(trip.pass, x, gpt2.norm(trip, 2 * layer + 1), {
-      first: biased(trip, "mlp in", layer),
-      middle: (h) => geluLayer(trip.pass, h, layer),
-      last: biased(trip, "mlp out", layer),
+  mlp: (context, x, layer) =>
+    residual(context.pass, x, gpt2.norm(context, 2 * layer + 1), {
+      first: biased(context, "mlp in", layer),
+      middle: (h) => geluLayer(context.pass, h, layer),
+      last: biased(context, "mlp out", layer),
     }),
 };

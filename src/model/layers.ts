@@ -1,11 +1,11 @@
-import { gelu, geluSlope, silu, siluSlope } from "../ops/activations.ts";
-import { type AttentionShape, attend, attendBackward } from "../ops/attention.ts";
-import { embed, embedBackward, type Tokens } from "../ops/embedding.ts";
-import type { Expr } from "../ops/expression.ts";
-import { normalize, normalizeBackward, standardized } from "../ops/norm.ts";
-import { sum } from "../ops/reduce.ts";
-import { rope } from "../ops/rope.ts";
-import { copy, type Tensor, temporary } from "../ops/tensor.ts";
+import { gelu, geluSlope, silu, siluSlope } from "../ops/layers/activations.ts";
+import { type AttentionShape, attend, attendBackward } from "../ops/layers/attention.ts";
+import { embed, embedBackward, type TokenSource } from "../ops/layers/embedding.ts";
+import { normalize, normalizeBackward, standardized } from "../ops/layers/norm.ts";
+import { rope } from "../ops/layers/rope.ts";
+import type { Expr } from "../ops/tensor/expression.ts";
+import { sum } from "../ops/tensor/reduce.ts";
+import { copy, type Tensor, temporary } from "../ops/tensor/tensor.ts";
 import type { WeightForm } from "./form.ts";
 import { keep, membersOf, type Pass, type Traced } from "./pass.ts";
 import type { Site } from "./stack.ts";
@@ -30,7 +30,7 @@ function sumIntoVector(pass: Pass, { site, form }: Weight, perToken: () => Expr)
 export function embedding(
   pass: Pass,
   { site, form }: Weight,
-  tokens: Tokens,
+  tokens: TokenSource,
 ): { y: Tensor; backward(dy: Tensor): void } {
   return {
     y: embed(form.dense(), tokens),

@@ -1,15 +1,15 @@
-import { ropeTable } from "../ops/rope.ts";
+import { ropeTable } from "../ops/layers/rope.ts";
 import type { Architecture } from "./architecture.ts";
 import { attention, embedding, residual, swiglu } from "./layers.ts";
-import type { Listed } from "./stack.ts";
+import type { WeightSpec } from "./stack.ts";
 
 /** Hugging Face's `LlamaForCausalLM`: RMSNorm, rotary positions, SwiGLU and no biases. */
 export const llama: Architecture = {
   list: ({ width, ffn, layers, vocabulary }) => {
     const gain = { stack: "gains", role: "gain", rows: width } as const;
-    const block = (layer: number): Listed[] => {
+    const block = (layer: number): WeightSpec[] => {
       const name = (part: string): string => `model.layers.${layer}.${part}.weight`;
-      const matrix = (module: string, kind: string, stack: string, rows: number, columns: number): Listed => ({
+      const matrix = (module: string, kind: string, stack: string, rows: number, columns: number): WeightSpec => ({
         ...{ name: name(`${module}.${kind}_proj`), kind, layer },
         ...{ stack, role: "matrix", rows, columns },
       });
@@ -34,20 +34,20 @@ export const llama: Architecture = {
 
   norm: ({ shape, weight }, index) => ({ gain: weight("gains", index), eps: shape.normEps }),
 
-  attention: (trip, x, layer) => {
-    const { pass, shape, sequence, weight } = trip;
+  attention: (context, x, layer) => {
+    const { pass, shape, sequence, weight } = context;
     const table = ropeTable(sequence, shape.width / shape.heads, shape.ropeTheta);
-    return residual(pass, x, llama.norm(trip, 2 * layer), {
+    return residual(pass, x, llama.norm(context, 2 * layer), {
       first: [weight("attention in", 3 * layer, 3)],
       middle: (qkv) => attention(qkv, { sequence, heads: shape.heads }, table),
       last: [weight("attention out", layer)],
     });
   },
 
-  mlp: (trip, x, layer) =>
-    residual(trip.pass, x, llama.norm(trip, 2 * layer + 1), {
-      first: [trip.weight("mlp in", 2 * layer, 2)],
-      middle: (both) => swiglu(trip.pass, both, layer),
-      last: [trip.weight("mlp out", layer)],
+  mlp: (context, x, layer) =>
+    residual(context.pass, x, llama.norm(context, 2 * layer + 1), {
+      first: [context.weight("mlp in", 2 * layer, 2)],
+      middle: (both) => swiglu(context.pass, both, layer),
+      last: [context.weight("mlp out", layer)],
     }),
 };

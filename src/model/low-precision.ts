@@ -1,6 +1,6 @@
-import { type Fp8, roundToFp8, type Tile } from "../ops/fp8.ts";
-import { packed } from "../ops/packed.ts";
-import { type Tensor, temporary } from "../ops/tensor.ts";
+import { type Fp8, roundToFp8, type Tile } from "../ops/precision/fp8.ts";
+import { packed } from "../ops/precision/packed.ts";
+import { type Tensor, temporary } from "../ops/tensor/tensor.ts";
 import type { Pass, Product, Purpose, Saved } from "./pass.ts";
 import type { Precision } from "./precision.ts";
 

@@ -1,6 +1,6 @@
-import type { Expr } from "../ops/expression.ts";
-import { matmul, type ProductOptions } from "../ops/matmul.ts";
-import type { Tensor } from "../ops/tensor.ts";
+import { matmul, type ProductOptions } from "../ops/linalg/matmul.ts";
+import type { Expr } from "../ops/tensor/expression.ts";
+import type { Tensor } from "../ops/tensor/tensor.ts";
 import type { Site, Stack } from "./stack.ts";
 
 /** A tensor that is trained, or frozen: a whole stack's dense weights, or one part of their factored form. */
@@ -37,7 +37,7 @@ export interface Saved {
 
 export type Product = "forward" | "input gradient" | "weight gradient";
 
-/** How one trip through the model deals with its surroundings. The model knows methods only through this. */
+/** How one pass through the model deals with its surroundings. The model knows methods only through this. */
 export interface Pass {
   /** A stand-in for x, if it is not to be kept as it is. */
   save(x: Tensor, purpose: Purpose): Saved | undefined;

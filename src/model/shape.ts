@@ -1,9 +1,9 @@
 export const ARCHITECTURES = ["llama", "gpt2"] as const;
-export type Architecture = (typeof ARCHITECTURES)[number];
+export type ArchitectureName = (typeof ARCHITECTURES)[number];
 
 /** Everything that fixes a model's parameters and its forward pass. */
 export interface ModelShape {
-  architecture: Architecture;
+  architecture: ArchitectureName;
   width: number;
   layers: number;
   heads: number;

@@ -32,7 +32,7 @@ export interface Site {
 }
 
 /** One line of an architecture's list of weights. */
-export interface Listed extends Omit<Member, "order"> {
+export interface WeightSpec extends Omit<Member, "order"> {
   stack: string;
   role: Role;
   rows: number;
@@ -42,7 +42,7 @@ export interface Listed extends Omit<Member, "order"> {
 
 const DEVIATION = 0.02;
 
-export function stacksOf(list: Listed[]): Stack[] {
+export function stacksOf(list: WeightSpec[]): Stack[] {
   const stacks = new Map<string, Stack>();
   list.forEach(({ stack: key, role, rows, columns = 1, deviation = DEVIATION, ...member }, order) => {
     const members = stacks.get(key)?.members ?? [];

@@ -1,6 +1,6 @@
-import type { Tokens } from "../ops/embedding.ts";
-import type { Tensor } from "../ops/tensor.ts";
-import type { Architecture, Trip } from "./architecture.ts";
+import type { TokenSource } from "../ops/layers/embedding.ts";
+import type { Tensor } from "../ops/tensor/tensor.ts";
+import type { Architecture, ForwardContext } from "./architecture.ts";
 import type { WeightForm } from "./form.ts";
 import { gpt2 } from "./gpt2.ts";
 import { linear, norm } from "./layers.ts";
@@ -35,28 +35,28 @@ export function modelStacks(model: ModelShape, tasks = 1): Stack[] {
 export function transformer(
   model: { shape: ModelShape; forms: Forms },
   pass: Pass,
-  tokens: Tokens,
+  tokens: TokenSource,
   sequence: number,
   task = 0,
 ): { logits: Tensor; backward(dLogits: Tensor): void } {
   const shape = completeShape(model.shape);
   const architecture = ARCHITECTURES[shape.architecture];
   const byKey = new Map([...model.forms].map(([stack, form]) => [stack.key, { stack, form }]));
-  const weight: Trip["weight"] = (key, first = 0, count = 1) => {
+  const weight: ForwardContext["weight"] = (key, first = 0, count = 1) => {
     const found = byKey.get(key);
     if (!found) throw new Error(`The model has no stack "${key}".`);
     return { site: { stack: found.stack, first, count }, form: found.form };
   };
-  const trip: Trip = { pass, shape, sequence, weight };
+  const context: ForwardContext = { pass, shape, sequence, weight };
 
-  const embedded = architecture.embed(trip, tokens);
+  const embedded = architecture.embed(context, tokens);
   const layers: Traced[] = [];
   const latest = (): Tensor => (layers.at(-1) ?? embedded).y;
   for (let layer = 0; layer < shape.layers; layer++) {
-    layers.push(architecture.attention(trip, latest(), layer));
-    layers.push(architecture.mlp(trip, latest(), layer));
+    layers.push(architecture.attention(context, latest(), layer));
+    layers.push(architecture.mlp(context, latest(), layer));
   }
-  layers.push(norm(pass, latest(), architecture.norm(trip, 2 * shape.layers)));
+  layers.push(norm(pass, latest(), architecture.norm(context, 2 * shape.layers)));
   layers.push(linear(pass, latest(), shape.tiedHead ? weight("embedding") : weight("head", task)));
   return {
     logits: latest(),

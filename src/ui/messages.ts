@@ -1,4 +1,5 @@
 import { create } from "zustand";
+import { messageOf } from "../common/errors.ts";
 
 export interface Message {
   tone: "info" | "warn" | "bad";
@@ -20,17 +21,13 @@ export function tell(message: Message): void {
   useMessages.setState(({ messages }) => ({ messages: [...messages, message] }));
 }
 
-export function reasonOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
-}
-
 /** Does some work, and if it fails says so under `title`, with the reason. */
 export async function attempt<T>(title: string, work: () => T | Promise<T>): Promise<T | undefined> {
   try {
     dismiss(title);
     return await work();
   } catch (error) {
-    tell({ tone: "bad", title, text: reasonOf(error) });
+    tell({ tone: "bad", title, text: messageOf(error) });
     return undefined;
   }
 }

@@ -1,10 +1,10 @@
 import { expect } from "vitest";
 import { type Gpu, requestGpu } from "../../src/gpu/device.ts";
-import { Machine } from "../../src/gpu/machine.ts";
+import { Executor } from "../../src/gpu/executor.ts";
 import type { Profile } from "../../src/gpu/recording.ts";
 import type { Shape } from "../../src/gpu/view.ts";
-import type { Operand } from "../../src/ops/expression.ts";
-import { input, output } from "../../src/ops/tensor.ts";
+import type { Operand } from "../../src/ops/tensor/expression.ts";
+import { input, output } from "../../src/ops/tensor/tensor.ts";
 
 export { PROFILES } from "../../src/gpu/recording.ts";
 
@@ -22,14 +22,14 @@ export function tensorOf(shape: Shape, values: ArrayLike<number>) {
 
 /** Runs `body` once, and reads back the tensors that it returns. */
 export async function compute<K extends string>(profile: Profile, body: () => Record<K, Operand>) {
-  const machine = new Machine(await testGpu(profile));
+  const executor = new Executor(await testGpu(profile));
   try {
-    const outputs = await machine.once(() => {
+    const outputs = await executor.once(() => {
       for (const [name, value] of Object.entries<Operand>(body())) output(name, value);
     });
     return outputs as Record<K, Float32Array>;
   } finally {
-    machine.dispose();
+    executor.dispose();
   }
 }
 

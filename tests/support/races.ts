@@ -1,12 +1,13 @@
 import { vi } from "vitest";
-import type { ConfigInput } from "../../src/experiment/config.ts";
-import { resolveConfig } from "../../src/experiment/resolve.ts";
-import type { RunResult } from "../../src/experiment/results.ts";
+import type { ConfigInput } from "../../src/experiment/config/config.ts";
+import { resolveConfig } from "../../src/experiment/config/resolve.ts";
+import type { RunResult } from "../../src/experiment/results/results.ts";
 import type { Gpu } from "../../src/gpu/device.ts";
-import { applyChanges } from "../../src/training/changes.ts";
-import { RaceEngine } from "../../src/training/engine.ts";
-import { IDLE, type RaceInputs, type RaceState } from "../../src/training/protocol.ts";
-import { Run } from "../../src/training/run.ts";
+import type { RaceInputs } from "../../src/training/inputs/race-inputs.ts";
+import { DeviceRun } from "../../src/training/run/device-run.ts";
+import { applyChanges } from "../../src/training/worker/changes.ts";
+import { IDLE, type RaceState } from "../../src/training/worker/protocol.ts";
+import { RaceService } from "../../src/training/worker/race-service.ts";
 import { testGpu } from "./gpu.ts";
 
 /** Twelve characters, each of which gives the next away. */
@@ -24,19 +25,19 @@ export function smallConfig(runs: ConfigInput["runs"], { training, model, ...res
   });
 }
 
-/** An engine in this thread, seen as the page sees it: through the changes that it posts. */
+/** A service in this thread, seen as the page sees it: through the changes that it posts. */
 export class TestRace {
   state: RaceState = IDLE;
-  readonly engine: RaceEngine;
+  readonly service: RaceService;
 
   constructor(request: () => Promise<Gpu> = () => testGpu()) {
-    this.engine = new RaceEngine((changes) => {
+    this.service = new RaceService((changes) => {
       this.state = applyChanges(this.state, structuredClone(changes));
     }, request);
   }
 
   async run(config: ReturnType<typeof smallConfig>, inputs: RaceInputs = {}) {
-    await this.engine.start(config, { text: cycleText(), ...inputs });
+    await this.service.start(config, { text: cycleText(), ...inputs });
     if (this.state.error) throw new Error(this.state.error.message);
     return this.state.results?.runs as RunResult[];
   }
@@ -48,14 +49,14 @@ export function untimed({ stepMs: _, series: { elapsedMs: __, ...series }, ...re
 }
 
 /** Resolves once some run has passed `step`, with the race paused. */
-export function pauseAt({ engine }: TestRace, step: number) {
-  const { advance } = Run.prototype;
+export function pauseAt({ service }: TestRace, step: number) {
+  const { advance } = DeviceRun.prototype;
   return new Promise<void>((resolve) => {
-    const spy = vi.spyOn(Run.prototype, "advance").mockImplementation(async function (this: Run, most) {
+    const spy = vi.spyOn(DeviceRun.prototype, "advance").mockImplementation(async function (this: DeviceRun, most) {
       const submitted = await advance.call(this, most);
       if (this.t >= step) {
         spy.mockRestore();
-        engine.pause();
+        service.pause();
         resolve();
       }
       return submitted;

@@ -1,4 +1,4 @@
-import { resolveConfig } from "../../src/experiment/resolve.ts";
+import { resolveConfig } from "../../src/experiment/config/resolve.ts";
 
 /** Results without training, for tests of what reads them. `lossOf` gives a run's final loss, or null to diverge. */
 export function fakeResults(input, lossOf = (_run, _seed) => 2) {

@@ -1,12 +1,12 @@
 import type { Profile } from "../../src/gpu/recording.ts";
-import { Run, type RunSetup } from "../../src/training/run.ts";
-import type { StepReport } from "../../src/training/step-report.ts";
+import { DeviceRun, type RunSetup } from "../../src/training/run/device-run.ts";
+import type { StepReport } from "../../src/training/step/step-report.ts";
 import { testGpu } from "./gpu.ts";
 
 export { type Overrides, smallSetup, TINY } from "./setups.ts";
 
-export async function withRun<T>(setup: RunSetup, use: (run: Run) => Promise<T>, profile?: Profile) {
-  const run = await Run.create(await testGpu(profile), setup);
+export async function withRun<T>(setup: RunSetup, use: (run: DeviceRun) => Promise<T>, profile?: Profile) {
+  const run = await DeviceRun.create(await testGpu(profile), setup);
   try {
     return await use(run);
   } finally {
@@ -14,7 +14,7 @@ export async function withRun<T>(setup: RunSetup, use: (run: Run) => Promise<T>,
   }
 }
 
-export async function trainTo(run: Run, step = run.blueprint.setup.training.steps, atOnce = step) {
+export async function trainTo(run: DeviceRun, step = run.programs.setup.training.steps, atOnce = step) {
   const reports: StepReport[] = [];
   while (run.t < step) reports.push(...(await (await run.advance(Math.min(atOnce, step - run.t))).done));
   return reports;
@@ -22,7 +22,7 @@ export async function trainTo(run: Run, step = run.blueprint.setup.training.step
 
 /** Trains to the end. */
 export function train(setup: RunSetup, { profile, atOnce }: { profile?: Profile; atOnce?: number } = {}) {
-  const use = async (run: Run) => {
+  const use = async (run: DeviceRun) => {
     const reports = await trainTo(run, setup.training.steps, atOnce);
     return {
       reports,

@@ -1,6 +1,6 @@
 import { withDefaults } from "../../src/methods/options.ts";
 import { FULL_PRECISION } from "../../src/model/precision.ts";
-import { type RunSetup, requireMethod } from "../../src/training/blueprint.ts";
+import { type RunSetup, requireMethod } from "../../src/training/step/run-programs.ts";
 
 // Apart from runs.ts, so that tests which only plan can use it in Node.
 

@@ -1,8 +1,9 @@
 /** The script of headless.html: the only file under src/cli that runs in the browser. */
-import { Trainer } from "../../training/client.ts";
-import { startReplayer } from "../../training/replay/client.ts";
 
-const optiscope = { trainer: new Trainer(), startReplayer };
+import { startReplayer } from "../../training/replay/client.ts";
+import { RaceClient } from "../../training/worker/race-client.ts";
+
+const optiscope = { client: new RaceClient(), startReplayer };
 
 export type Headless = typeof optiscope;
 

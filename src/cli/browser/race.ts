@@ -1,9 +1,10 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { JSHandle } from "playwright";
-import type { Config } from "../../experiment/config.ts";
-import { InputError } from "../../experiment/errors.ts";
-import type { Results } from "../../experiment/results.ts";
-import type { Progress, RaceInputs } from "../../training/protocol.ts";
+import { InputError } from "../../common/errors.ts";
+import type { Config } from "../../experiment/config/config.ts";
+import type { Results } from "../../experiment/results/results.ts";
+import type { RaceInputs } from "../../training/inputs/race-inputs.ts";
+import type { Progress } from "../../training/race/progress.ts";
 import { Failure, firstLine } from "../failure.ts";
 import { download, upload, uploadAll } from "./blobs.ts";
 import type { Session } from "./session.ts";
@@ -45,7 +46,7 @@ export async function sendInputs(
 /** A prepared race's results so far, as a file may hold them: a run that has not ended is "stopped". */
 export async function snapshot({ api }: Session): Promise<Results> {
   // As text, since Playwright's own serialization is many times slower on long curves.
-  const json = await api.evaluate(({ trainer }) => JSON.stringify(trainer.state.results));
+  const json = await api.evaluate(({ client }) => JSON.stringify(client.state.results));
   const results: Results = JSON.parse(json);
   const runs = results.runs.map((run) =>
     run.status === "running" ? { ...run, status: "stopped" as const, reason: "It was interrupted." } : run,
@@ -57,9 +58,9 @@ export async function snapshot({ api }: Session): Promise<Results> {
 export async function race(session: Session, config: Config, options: RaceOptions = {}): Promise<Results> {
   const { inputs, signal, onProgress, onNotice } = options;
   const { api } = session;
-  await api.evaluate(({ trainer }) => trainer.reset());
+  await api.evaluate(({ client }) => client.reset());
   const ended = api
-    .evaluate(async ({ trainer }, given) => (await trainer.start(given.config, given.inputs)).error ?? null, {
+    .evaluate(async ({ client }, given) => (await client.start(given.config, given.inputs)).error ?? null, {
       config,
       inputs,
     })
@@ -72,13 +73,13 @@ export async function race(session: Session, config: Config, options: RaceOption
     const outcome = await Promise.race([ended, sleep(POLL_MS)]);
     if (outcome?.error?.kind === "input") throw new InputError(outcome.error.message);
     if (outcome?.error) throw new Failure(outcome.error.message);
-    const { phase, progress, notice } = await api.evaluate(({ trainer }) => ({ ...trainer.state, results: undefined }));
+    const { phase, progress, notice } = await api.evaluate(({ client }) => ({ ...client.state, results: undefined }));
     if (notice && notice !== noticed) onNotice?.(notice);
     noticed = notice;
     if (outcome) return snapshot(session);
     if (phase !== "running") continue;
     if (signal?.aborted) {
-      await api.evaluate(({ trainer }) => trainer.pause());
+      await api.evaluate(({ client }) => client.pause());
       return snapshot(session);
     }
     await onProgress?.(progress);
@@ -86,13 +87,13 @@ export async function race(session: Session, config: Config, options: RaceOption
 }
 
 export async function* checkpointBytes({ api }: Session): AsyncGenerator<Uint8Array> {
-  yield* download(await api.evaluateHandle(({ trainer }) => trainer.checkpoint()));
+  yield* download(await api.evaluateHandle(({ client }) => client.checkpoint()));
 }
 
 /** The files of a run's Hugging Face folder. */
 export async function exportedFiles({ api }: Session, run: number): Promise<[string, AsyncGenerator<Uint8Array>][]> {
   const folder = await api
-    .evaluateHandle(({ trainer }, index) => trainer.exportRun(index), run)
+    .evaluateHandle(({ client }, index) => client.exportRun(index), run)
     .catch((error) => Promise.reject(new Failure(firstLine(error).replace(/^InputError: /, ""))));
   const files = await folder.getProperties();
   await folder.dispose();

@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import type { Browser, JSHandle, LaunchOptions, Page } from "playwright";
-import { InputError } from "../../experiment/errors.ts";
-import type { AdapterInfo } from "../../experiment/results.ts";
+import { InputError } from "../../common/errors.ts";
+import type { AdapterInfo } from "../../gpu/device.ts";
 import { CHROME_FLAGS, chromium, findChrome, flagChoices } from "../chrome.ts";
 import { Failure, firstLine } from "../failure.ts";
 import { siteFolder, siteResponse } from "../site.ts";
@@ -36,7 +36,7 @@ async function attach(browser: Browser, launch?: LaunchOptions): Promise<Session
     const page = await context.newPage();
     await page.goto(`${ORIGIN}/headless.html`, { timeout: START_TIMEOUT_MS });
     const api = await page.evaluateHandle<Headless>("globalThis.optiscope");
-    const { adapter } = await api.evaluate(({ trainer }) => trainer.adapter());
+    const { adapter } = await api.evaluate(({ client }) => client.adapter());
     if (!adapter) throw new Failure("it offers no WebGPU adapter");
     return { page, api, adapter, launch, close };
   } catch (error) {

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { adapterName } from "../../experiment/results.ts";
+import { adapterName } from "../../experiment/results/results.ts";
 import { openSession } from "../browser/session.ts";
 import { chromium } from "../chrome.ts";
 import { Failure, firstLine } from "../failure.ts";

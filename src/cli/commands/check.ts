@@ -1,9 +1,9 @@
 import type { Command } from "commander";
-import { compareResults, configToRepeat, lossTolerance } from "../../experiment/check.ts";
-import { InputError } from "../../experiment/errors.ts";
-import { real, validate } from "../../experiment/fields.ts";
-import { adapterName, groupBySeed, type Results } from "../../experiment/results.ts";
-import { parseShard, type Shard, stretch, WHOLE } from "../../experiment/shard.ts";
+import { InputError } from "../../common/errors.ts";
+import { realField, validate } from "../../experiment/config/fields.ts";
+import { compareResults, configToRepeat, lossTolerance } from "../../experiment/results/check.ts";
+import { adapterName, groupBySeed, type Results } from "../../experiment/results/results.ts";
+import { parseShard, type Shard, stretch, WHOLE } from "../../experiment/sweep/shard.ts";
 import { race, sendInputs } from "../browser/race.ts";
 import { loadExperiment } from "../experiment.ts";
 import { movedTable } from "../tables.ts";
@@ -52,7 +52,7 @@ export function addCheck(program: Command): void {
     .description("train a results file's experiment again, and fail if the results moved")
     .argument("<results>", 'a file from "run --out" or from the page')
     .option("--tolerance <nats>", "allow every loss this difference, in place of the usual rule", (text) =>
-      validate(real(0, Infinity), text, ["--tolerance"]),
+      validate(realField(0, Infinity), text, ["--tolerance"]),
     )
     .option("--shard <i/n>", "check only part I of N of the runs", parseShard);
   trainingFlags(command).action(check);

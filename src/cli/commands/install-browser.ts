@@ -2,7 +2,7 @@ import { spawnSync } from "node:child_process";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 import type { Command } from "commander";
-import { InputError } from "../../experiment/errors.ts";
+import { InputError } from "../../common/errors.ts";
 import { findChrome } from "../chrome.ts";
 import { Failure } from "../failure.ts";
 import { note, print } from "../terminal.ts";

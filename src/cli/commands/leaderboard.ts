@@ -1,6 +1,6 @@
 import type { Command } from "commander";
-import { formatJson } from "../../experiment/json.ts";
-import { leaderboardConfig, slimmed } from "../../experiment/leaderboard.ts";
+import { formatJson } from "../../experiment/config/json.ts";
+import { leaderboardConfig, slimmed } from "../../experiment/studies/leaderboard.ts";
 import { writeAtomically } from "../files.ts";
 import { checkReportFlags } from "../report.ts";
 import { isUnfinished } from "../saving.ts";

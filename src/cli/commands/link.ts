@@ -1,6 +1,6 @@
 import type { Command } from "commander";
-import { InputError } from "../../experiment/errors.ts";
-import { encodeLink } from "../../experiment/link.ts";
+import { InputError } from "../../common/errors.ts";
+import { encodeLink } from "../../experiment/config/share-link.ts";
 import { loadExperiment, open } from "../experiment.ts";
 import { print, printJson } from "../terminal.ts";
 import { DEFAULT_PORT } from "./serve.ts";

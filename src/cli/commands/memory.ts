@@ -1,18 +1,18 @@
 import { openAsBlob } from "node:fs";
 import type { Command } from "commander";
-import { readTextFile } from "../../data/text-file.ts";
+import { InputError, quote } from "../../common/errors.ts";
+import { formatBytes } from "../../common/format.ts";
+import { CORPORA } from "../../data/corpora.ts";
+import { readTextFile } from "../../data/text/text-file.ts";
 import { fitTokenizer, vocabularyOf } from "../../data/tokens.ts";
-import type { Config } from "../../experiment/config.ts";
-import { CORPORA } from "../../experiment/corpora.ts";
-import { InputError, quote } from "../../experiment/errors.ts";
-import { formatBytes } from "../../experiment/format.ts";
-import type { Memory } from "../../experiment/results.ts";
+import type { Config } from "../../experiment/config/config.ts";
+import type { Memory } from "../../gpu/ledger.ts";
 import type { Profile } from "../../gpu/recording.ts";
-import type { RunSetup } from "../../training/blueprint.ts";
-import { parameterCount, plannedShape, planRun } from "../../training/plan.ts";
-import { readStart } from "../../training/prepare.ts";
+import { readStart } from "../../training/inputs/load-data.ts";
+import { parameterCount, plannedShape, planRun } from "../../training/step/memory-plan.ts";
+import type { RunSetup } from "../../training/step/run-programs.ts";
 import { flagChoices } from "../chrome.ts";
-import { type Experiment, loadExperiment, type Whereabouts } from "../experiment.ts";
+import { type Experiment, type FileLocations, loadExperiment } from "../experiment.ts";
 import { print, printJson, table } from "../terminal.ts";
 import { whereaboutsFlags } from "../training.ts";
 
@@ -25,7 +25,7 @@ const COLUMNS: Record<keyof Memory, string> = {
   peak: "peak",
 };
 
-interface MemoryFlags extends Whereabouts {
+interface MemoryFlags extends FileLocations {
   json?: boolean;
   twoBytes?: boolean;
   gpu?: string;

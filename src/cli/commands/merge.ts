@@ -1,6 +1,7 @@
 import type { Command } from "commander";
-import { InputError } from "../../experiment/errors.ts";
-import { mergeResults, mergeSweeps } from "../../experiment/merge.ts";
+import { InputError } from "../../common/errors.ts";
+import { mergeResults } from "../../experiment/results/merge.ts";
+import { mergeSweeps } from "../../experiment/sweep/merge.ts";
 import { open } from "../experiment.ts";
 import { checkReportFlags, HELP, type ReportFlags, reportResults, reportSweep } from "../report.ts";
 

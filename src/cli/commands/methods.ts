@@ -1,7 +1,7 @@
 import type { Command } from "commander";
-import { InputError, unknownName } from "../../experiment/errors.ts";
-import { PRESETS } from "../../experiment/presets.ts";
-import { findReadyRun } from "../../experiment/runs.ts";
+import { InputError, unknownName } from "../../common/errors.ts";
+import { PRESETS } from "../../experiment/config/presets.ts";
+import { findReadyRun } from "../../experiment/config/runs.ts";
 import type { Declaration } from "../../methods/declaration.ts";
 import { allowedValues, withDefaults } from "../../methods/options.ts";
 import { METHODS } from "../../methods/registry.ts";

@@ -1,8 +1,8 @@
 import { join } from "node:path";
 import type { Command } from "commander";
-import { InputError } from "../../experiment/errors.ts";
-import type { Results } from "../../experiment/results.ts";
-import { parseShard, stretch } from "../../experiment/shard.ts";
+import { InputError } from "../../common/errors.ts";
+import type { Results } from "../../experiment/results/results.ts";
+import { parseShard, stretch } from "../../experiment/sweep/shard.ts";
 import { exportedFiles, race, sendInputs } from "../browser/race.ts";
 import type { Session } from "../browser/session.ts";
 import { type Experiment, loadExperiment } from "../experiment.ts";

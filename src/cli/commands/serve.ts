@@ -2,14 +2,14 @@ import { once } from "node:events";
 import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import type { Command } from "commander";
-import { InputError } from "../../experiment/errors.ts";
-import { integer, validate } from "../../experiment/fields.ts";
+import { InputError } from "../../common/errors.ts";
+import { integerField, validate } from "../../experiment/config/fields.ts";
 import { siteFolder, siteResponse } from "../site.ts";
 import { print } from "../terminal.ts";
 
 export const DEFAULT_PORT = 4173;
 
-export const parsePort = (text: string): number => validate(integer(0, 65_535), text, ["--port"]);
+export const parsePort = (text: string): number => validate(integerField(0, 65_535), text, ["--port"]);
 
 async function serve({ port }: { port?: number }): Promise<void> {
   const folder = siteFolder();

@@ -1,8 +1,8 @@
 import type { Shape } from "../../gpu/view.ts";
 import { intoSlot, membersOf } from "../../model/pass.ts";
 import { membersAt, type Site } from "../../model/stack.ts";
-import { matmul } from "../../ops/matmul.ts";
-import { type Tensor, temporary } from "../../ops/tensor.ts";
+import { matmul } from "../../ops/linalg/matmul.ts";
+import { type Tensor, temporary } from "../../ops/tensor/tensor.ts";
 import { defineMethod, type MethodContext, matrices, type Optimizer } from "../method.ts";
 import { flag, integer, real, type ValuesOf } from "../options.ts";
 import { Adam, adamwUpdate } from "../parts/adam.ts";
@@ -10,7 +10,7 @@ import { adamOptions, interval, stretched, tuned } from "../parts/common-options
 import { descend } from "../parts/descent.ts";
 import { fallbackSettings } from "../parts/fallback.ts";
 import { GRADIENT_ANGLE, probeAngle, withExactGradient } from "../parts/gradient-angle.ts";
-import { shareOf } from "./share.ts";
+import { rankFromRatio } from "./rank-from-ratio.ts";
 
 const OPTIONS = {
   ...adamOptions(tuned(0.064, 0.032)),
@@ -32,7 +32,7 @@ function sketched(site: Site): boolean {
 
 function optimizer({ options, draws }: MethodContext<Values>): Optimizer<Values> {
   const rankOf = (n: number): number =>
-    options.rank > 0 ? Math.min(options.rank, n) : Math.max(1, shareOf(options.rankRatio, n));
+    options.rank > 0 ? Math.min(options.rank, n) : Math.max(1, rankFromRatio(options.rankRatio, n));
   const narrow = ({ stack, count }: Site): Shape => [count, stack.shape[1], rankOf(stack.shape[2])];
   const epoch = (t: number): number => Math.floor((t - 1) / options.interval);
 

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { smallSetup, TINY } from "../../../tests/support/setups.ts";
 import { ARCHITECTURES } from "../../model/shape.ts";
-import { planRun } from "../../training/plan.ts";
+import { planRun } from "../../training/step/memory-plan.ts";
 
 describe.each(ARCHITECTURES)("on a tiny %s, as a share of AdamW's bytes", (architecture) => {
   const plan = (method, options = {}) =>

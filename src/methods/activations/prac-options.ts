@@ -9,7 +9,7 @@ import {
   weightDecay,
 } from "../parts/common-options.ts";
 import { muonOptions } from "../parts/muon.ts";
-import { onlyUnder } from "./wrapped.ts";
+import { onlyUnder } from "./inner-optimizer.ts";
 
 const isMuon = (options: OptionValues): boolean => options.optimizer === "muon";
 const ADAM = adamOptions(0);

@@ -2,7 +2,7 @@ import { describe, expect, test } from "vitest";
 import { expectClose } from "../../../tests/support/gpu.ts";
 import { smallSetup, trainTo, withRun } from "../../../tests/support/runs.ts";
 import { ARCHITECTURES } from "../../model/shape.ts";
-import { exactGradients } from "../../training/exact-gradients.ts";
+import { exactGradients } from "../../training/inspection/exact-gradients.ts";
 
 const LR = 1024;
 

@@ -1,10 +1,10 @@
 import { intoSlot, type Purpose, type Saved } from "../../model/pass.ts";
 import { membersAt } from "../../model/stack.ts";
-import { positions, where } from "../../ops/expression.ts";
-import { matmul } from "../../ops/matmul.ts";
-import { orthonormalize } from "../../ops/qr.ts";
-import { eig } from "../../ops/svd.ts";
-import { copy, type Tensor } from "../../ops/tensor.ts";
+import { matmul } from "../../ops/linalg/matmul.ts";
+import { orthonormalize } from "../../ops/linalg/qr.ts";
+import { eig } from "../../ops/linalg/svd.ts";
+import { positions, where } from "../../ops/tensor/expression.ts";
+import { copy, type Tensor } from "../../ops/tensor/tensor.ts";
 import { defineMethod, type MethodContext, matrices, type Optimizer, type Step } from "../method.ts";
 import type { OptionValues, Scale } from "../options.ts";
 import { adamwUpdate } from "../parts/adam.ts";
@@ -12,7 +12,7 @@ import { GRADIENT_ANGLE, probeAngle, withExactGradient } from "../parts/gradient
 import { muonUpdate } from "../parts/muon.ts";
 import { sgdUpdate } from "../parts/sgd.ts";
 import { OPTIONS, type Values } from "./prac-options.ts";
-import { shareOf } from "./share.ts";
+import { rankFromRatio } from "./rank-from-ratio.ts";
 
 const UPDATES = { adamw: adamwUpdate, sgd: sgdUpdate, muon: muonUpdate };
 
@@ -27,7 +27,7 @@ function nameOf(purpose: Purpose, { nonlinear }: Values): string | undefined {
 }
 
 function ranksOf(n: number, linear: boolean, options: Values): [r1: number, r2: number] {
-  const rankAt = (ratio: number): number => shareOf(linear || ratio === 0 ? ratio : options.nonlinearRatio, n);
+  const rankAt = (ratio: number): number => rankFromRatio(linear || ratio === 0 ? ratio : options.nonlinearRatio, n);
   const r1 = rankAt(options.principalRatio);
   return [r1, Math.min(rankAt(options.randomRatio), n - r1)];
 }

@@ -2,16 +2,15 @@ import { describe, expect, test } from "vitest";
 import { expectClose } from "../../../tests/support/gpu.ts";
 import { smallSetup, train, trainTo, withRun } from "../../../tests/support/runs.ts";
 import { ARCHITECTURES } from "../../model/shape.ts";
-import { output } from "../../ops/tensor.ts";
-import { exactGradients } from "../../training/exact-gradients.ts";
+import { output } from "../../ops/tensor/tensor.ts";
+import { exactGradients } from "../../training/inspection/exact-gradients.ts";
 
 /** Takes step t, and checks each gradient that it has against the full backward pass. Gives their weights' names. */
 async function checkGradients(run, t) {
   const exact = await exactGradients(run, t);
-  const { blueprint, machine } = run;
-  const gradients = await machine.once(() => {
-    for (const [{ members }, gradient] of blueprint.learner.recordStep((pass) => blueprint.differentiate(pass))
-      .byUnit) {
+  const { programs, executor } = run;
+  const gradients = await executor.once(() => {
+    for (const [{ members }, gradient] of programs.recorder.recordStep((pass) => programs.differentiate(pass)).byUnit) {
       for (const [i, { name }] of members.entries()) output(name, gradient.slice(0, i));
     }
   }, t);

@@ -3,18 +3,18 @@ import { smallSetup, TINY } from "../../../tests/support/setups.ts";
 import { Ledger } from "../../gpu/ledger.ts";
 import { storagesOf } from "../../gpu/program.ts";
 import { ARCHITECTURES } from "../../model/shape.ts";
-import { Blueprint } from "../../training/blueprint.ts";
-import { planRun } from "../../training/plan.ts";
+import { planRun } from "../../training/step/memory-plan.ts";
+import { RunPrograms } from "../../training/step/run-programs.ts";
 import { misa } from "./misa.ts";
 
 /** Books every step of a run without a device. Whatever the host reads back is made up. */
 async function book(setup) {
-  const { learner, steps } = new Blueprint(setup, "software");
+  const { recorder, steps } = new RunPrograms(setup, "software");
   const ledger = new Ledger();
   for (let t = 1; t <= setup.training.steps; t++) {
     const read = async (tensors) =>
       tensors().map(({ size }) => Float32Array.from({ length: size }, (_, i) => 0.1 * Math.sin(t + i) ** 2));
-    await learner.optimizer.prepare?.(t)?.({ read });
+    await recorder.optimizer.prepare?.(t)?.({ read });
     ledger.enter(steps.at(t));
   }
   return ledger.memory;
@@ -34,9 +34,9 @@ test("on tiny at their defaults, BAdam's gradients and MISA's state are at most 
 describe("a BAdam step", () => {
   const [layers, width, ffn, tokens] = [3, 16, 32, 32];
   const setup = smallSetup("badam", { model: { layers }, options: { order: "ascending", interval: 1 } });
-  const { steps } = new Blueprint(setup, "software");
+  const { steps } = new RunPrograms(setup, "software");
   const [embedding, first, middle, last, head] = [1, 2, 3, 4, 5].map((t) => steps.at(t));
-  const full = new Blueprint(smallSetup("adamw", { model: { layers } }), "software").steps.at(1);
+  const full = new RunPrograms(smallSetup("adamw", { model: { layers } }), "software").steps.at(1);
   const count = (program, kernel) => program.dispatches.filter((dispatch) => dispatch.kernel === kernel).length;
 
   test("holds gradients and moments for its own block only", () => {

@@ -1,7 +1,7 @@
 import type { HostValue } from "../../gpu/recording.ts";
 import type { Member, Stack } from "../../model/stack.ts";
 import { modelStacks } from "../../model/transformer.ts";
-import { mean, norm } from "../../ops/reduce.ts";
+import { mean, norm } from "../../ops/tensor/reduce.ts";
 import { defineMethod, everything, type MethodContext, type Optimizer, type Rule, type Unit } from "../method.ts";
 import { choice, integer, type OptionValues, real, type Scale, type ValuesOf } from "../options.ts";
 import { Adam } from "../parts/adam.ts";

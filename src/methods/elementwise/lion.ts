@@ -2,7 +2,7 @@ import { defineMethod, everything, type RuleContext, type Update } from "../meth
 import type { ValuesOf } from "../options.ts";
 import { beta, learningRate, tuned, weightDecay } from "../parts/common-options.ts";
 import { descend } from "../parts/descent.ts";
-import { blend, track } from "../parts/moments.ts";
+import { blend, updateAverage } from "../parts/moments.ts";
 
 const OPTIONS = {
   lr: learningRate(tuned(0.002, 0.001), "How far every weight moves in a step, before the schedule."),
@@ -16,7 +16,7 @@ function rule({ weight, options, state }: RuleContext<ValuesOf<typeof OPTIONS>>)
   return (gradient, step) => {
     const c = momentum ? blend(momentum, gradient, options.beta1) : gradient;
     descend(weight, c.sign(), step.rate(options.lr), options.weightDecay);
-    if (momentum) track(momentum, gradient, options.beta2);
+    if (momentum) updateAverage(momentum, gradient, options.beta2);
   };
 }
 

@@ -1,5 +1,5 @@
-import { type Expr, where } from "../../ops/expression.ts";
-import { maximum, norm, rms } from "../../ops/reduce.ts";
+import { type Expr, where } from "../../ops/tensor/expression.ts";
+import { maximum, norm, rms } from "../../ops/tensor/reduce.ts";
 import { defineMethod, everything, matrices, type RuleContext, type Update } from "../method.ts";
 import { choice, flag, real, type ValuesOf } from "../options.ts";
 import { epsilon, learningRate, tuned, weightDecay } from "../parts/common-options.ts";

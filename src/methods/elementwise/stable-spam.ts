@@ -1,12 +1,12 @@
 import type { Scalar } from "../../gpu/recording.ts";
-import { type Expr, where } from "../../ops/expression.ts";
-import { maximum, mean, norm } from "../../ops/reduce.ts";
-import { copy, type Tensor } from "../../ops/tensor.ts";
+import { type Expr, where } from "../../ops/tensor/expression.ts";
+import { maximum, mean, norm } from "../../ops/tensor/reduce.ts";
+import { copy, type Tensor } from "../../ops/tensor/tensor.ts";
 import { defineMethod, everything, type RuleContext, type Update } from "../method.ts";
 import { integer, real, type ValuesOf } from "../options.ts";
 import { adamOptions, beta, stretched } from "../parts/common-options.ts";
 import { descend, times } from "../parts/descent.ts";
-import { complement, correction, track } from "../parts/moments.ts";
+import { complement, correction, updateAverage } from "../parts/moments.ts";
 
 const OPTIONS = {
   ...adamOptions(0.004),
@@ -33,7 +33,7 @@ function rule({ weight, options, state, steps }: RuleContext<ValuesOf<typeof OPT
   const k = (t: number): number => (interval > 0 && t > interval ? ((t - 1) % interval) + 2 : t);
   const adamK = (t: number): number => (resetsAt(t, interval) ? 1 : k(t));
   const scaler = (average: Tensor, value: Expr, decay: Scalar): Expr =>
-    track(average, value, decay).div(correction(decay, k));
+    updateAverage(average, value, decay).div(correction(decay, k));
   const moment = (average: Tensor, value: Expr, decay: Scalar): Expr => {
     const kept = average.mul(times(decay, (t) => (resetsAt(t - 1, interval) ? 0 : 1)));
     return average.assign(kept.add(value.mul(complement(decay)))).div(correction(decay, adamK));

@@ -1,5 +1,5 @@
-import { expr } from "../../ops/expression.ts";
-import { rms } from "../../ops/reduce.ts";
+import { expr } from "../../ops/tensor/expression.ts";
+import { rms } from "../../ops/tensor/reduce.ts";
 import { defineMethod, everything, type RuleContext, type Update } from "../method.ts";
 import { choice, flag, real, type ValuesOf } from "../options.ts";
 import { beta, epsilon, learningRate, weightDecay } from "../parts/common-options.ts";

@@ -1,12 +1,12 @@
-import { type Expr, expr, where } from "../../ops/expression.ts";
-import { norm, sum } from "../../ops/reduce.ts";
-import { copy } from "../../ops/tensor.ts";
+import { type Expr, expr, where } from "../../ops/tensor/expression.ts";
+import { norm, sum } from "../../ops/tensor/reduce.ts";
+import { copy } from "../../ops/tensor/tensor.ts";
 import { defineMethod, everything, type RuleContext, type UnitStep, type Update } from "../method.ts";
 import { flag, integer, type OptionValues, real, type ValuesOf } from "../options.ts";
 import { adamOptions, interval, quarterWidth, rank, stretched, weightDecay } from "../parts/common-options.ts";
 import { descend } from "../parts/descent.ts";
 import { clipRms, rmsLimit } from "../parts/factored.ts";
-import { blend, momentum, track } from "../parts/moments.ts";
+import { blend, momentum, updateAverage } from "../parts/moments.ts";
 import { adaptiveFactors } from "./adaptive-factors.ts";
 
 const searching = { applies: (options: OptionValues): boolean => options.maxRankFraction !== 0 };
@@ -43,7 +43,7 @@ function secondMoment(context: Context): (squares: Expr, step: UnitStep) => Expr
   const { unit, weight, options, state } = context;
   if (unit.vector) {
     const v = state.squares("second moment", weight.shape);
-    return (squares) => track(v, squares, options.beta2);
+    return (squares) => updateAverage(v, squares, options.beta2);
   }
   const factors = adaptiveFactors(context);
   return (squares, step) => {

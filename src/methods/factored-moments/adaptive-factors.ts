@@ -1,10 +1,10 @@
 import type { Shape } from "../../gpu/view.ts";
-import { type Expr, expr, positions, where } from "../../ops/expression.ts";
-import { gatherColumns } from "../../ops/gather.ts";
-import { subspaceIteration } from "../../ops/krylov.ts";
-import { matmul } from "../../ops/matmul.ts";
-import { maximum, sum } from "../../ops/reduce.ts";
-import { copy, type Tensor } from "../../ops/tensor.ts";
+import { subspaceIteration } from "../../ops/linalg/krylov.ts";
+import { matmul } from "../../ops/linalg/matmul.ts";
+import { type Expr, expr, positions, where } from "../../ops/tensor/expression.ts";
+import { gatherColumns } from "../../ops/tensor/gather.ts";
+import { maximum, sum } from "../../ops/tensor/reduce.ts";
+import { copy, type Tensor } from "../../ops/tensor/tensor.ts";
 import type { RuleContext, UnitStep } from "../method.ts";
 
 type Growth = Record<"growthEta" | "growthOmega" | "growthPhi" | "growthTau", number>;

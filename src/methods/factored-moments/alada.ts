@@ -1,11 +1,11 @@
-import { type Expr, where } from "../../ops/expression.ts";
-import { mean, norm, type Per, sum } from "../../ops/reduce.ts";
-import { copy, type Tensor } from "../../ops/tensor.ts";
+import { type Expr, where } from "../../ops/tensor/expression.ts";
+import { mean, norm, type Per, sum } from "../../ops/tensor/reduce.ts";
+import { copy, type Tensor } from "../../ops/tensor/tensor.ts";
 import { defineMethod, everything, type RuleContext, type Update } from "../method.ts";
 import type { ValuesOf } from "../options.ts";
 import { beta, epsilon, learningRate, tuned, weightDecay } from "../parts/common-options.ts";
 import { descend } from "../parts/descent.ts";
-import { correction, track } from "../parts/moments.ts";
+import { correction, updateAverage } from "../parts/moments.ts";
 
 const OPTIONS = {
   lr: learningRate(tuned(0.002, 0.001)),
@@ -39,7 +39,7 @@ function rule({ weight, options, state }: RuleContext<ValuesOf<typeof OPTIONS>>)
     const b = v0.sqrt().mul((t) => beta2 ** Math.floor(t / 2));
 
     const refit = (factor: Tensor, other: Expr, per: Per): Tensor =>
-      track(factor, sum(v.mul(other), per).div(sum(other.square(), "matrix").add(eps)), beta2);
+      updateAverage(factor, sum(v.mul(other), per).div(sum(other.square(), "matrix").add(eps)), beta2);
     if (step.choose((t) => t % 2 === 1)) refit(p, b.add(q), "row");
     else refit(q, a.add(p), "column");
 

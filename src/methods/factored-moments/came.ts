@@ -1,4 +1,4 @@
-import { rms } from "../../ops/reduce.ts";
+import { rms } from "../../ops/tensor/reduce.ts";
 import { defineMethod, everything, type RuleContext, type Update } from "../method.ts";
 import type { ValuesOf } from "../options.ts";
 import { beta, epsilon, learningRate, tuned, weightDecay } from "../parts/common-options.ts";

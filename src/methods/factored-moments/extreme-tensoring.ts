@@ -1,6 +1,6 @@
-import type { Expr } from "../../ops/expression.ts";
-import { rms, sum } from "../../ops/reduce.ts";
-import { copy, type Tensor } from "../../ops/tensor.ts";
+import type { Expr } from "../../ops/tensor/expression.ts";
+import { rms, sum } from "../../ops/tensor/reduce.ts";
+import { copy, type Tensor } from "../../ops/tensor/tensor.ts";
 import { defineMethod, everything, type RuleContext, type Update } from "../method.ts";
 import { choice, real, type ValuesOf } from "../options.ts";
 import { epsilon, learningRate, tuned, weightDecay } from "../parts/common-options.ts";

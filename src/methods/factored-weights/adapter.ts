@@ -1,7 +1,7 @@
 import { createPart, type WeightForm } from "../../model/form.ts";
 import { membersOf, type Parameter } from "../../model/pass.ts";
 import type { Site } from "../../model/stack.ts";
-import type { Tensor } from "../../ops/tensor.ts";
+import type { Tensor } from "../../ops/tensor/tensor.ts";
 import type { Factors } from "./factors.ts";
 
 export interface Adapter extends WeightForm {

@@ -1,6 +1,6 @@
 import type { LinearCall } from "../../model/form.ts";
 import { keep, type Traced } from "../../model/pass.ts";
-import type { Tensor } from "../../ops/tensor.ts";
+import type { Tensor } from "../../ops/tensor/tensor.ts";
 
 /**
  * A layer whose dense weight is built for each of its two passes, so that nothing dense outlives one.

@@ -1,12 +1,12 @@
 import { createPart, type LinearCall } from "../../model/form.ts";
 import { intoSlot, keep, membersOf, type Parameter } from "../../model/pass.ts";
 import type { Site, Stack } from "../../model/stack.ts";
-import { type Expr, where } from "../../ops/expression.ts";
-import { matmul } from "../../ops/matmul.ts";
-import { qr } from "../../ops/qr.ts";
-import { norm } from "../../ops/reduce.ts";
-import { leadingSigns, type Svd, svd } from "../../ops/svd.ts";
-import { copy, type Tensor, temporary } from "../../ops/tensor.ts";
+import { matmul } from "../../ops/linalg/matmul.ts";
+import { qr } from "../../ops/linalg/qr.ts";
+import { leadingSigns, type Svd, svd } from "../../ops/linalg/svd.ts";
+import { type Expr, where } from "../../ops/tensor/expression.ts";
+import { norm } from "../../ops/tensor/reduce.ts";
+import { copy, type Tensor, temporary } from "../../ops/tensor/tensor.ts";
 import type { Draws } from "../draws.ts";
 
 /** A direction with σ = 0 would have zeros in both factors, and never get a gradient again. */

@@ -4,31 +4,31 @@ import { expectClose, noise, tensorOf } from "../../../tests/support/gpu.ts";
 import { member } from "../../../tests/support/matrices.ts";
 import { smallSetup, train, trainTo, withRun } from "../../../tests/support/runs.ts";
 import { PLAIN_PASS } from "../../model/pass.ts";
-import { output } from "../../ops/tensor.ts";
-import { Gradients } from "../../training/gradients.ts";
-import { unitsOf } from "../../training/units.ts";
+import { output } from "../../ops/tensor/tensor.ts";
+import { Gradients } from "../../training/step/gradients.ts";
+import { unitsOf } from "../../training/step/units.ts";
 
 /** By this step B has left zero, so every path through a layer carries something. */
 const WARM = 6;
 const Q = "model.layers.1.self_attn.q_proj.weight";
 
 const trainedUnits = (run) =>
-  [...run.blueprint.model.forms.values()].flatMap(({ parts }) =>
+  [...run.programs.model.forms.values()].flatMap(({ parts }) =>
     parts.flatMap((part) => (part.frozen ? [] : unitsOf(part, {}))),
   );
 
 /** The loss on the first batch, and the gradients of these units by key. */
 const differentiate = (run, units) =>
-  run.machine.once(() => {
+  run.executor.once(() => {
     const gradients = new Gradients(units, {});
-    run.blueprint.differentiate({ ...PLAIN_PASS, gradients: (parameter, site) => gradients.slots(parameter, site) });
+    run.programs.differentiate({ ...PLAIN_PASS, gradients: (parameter, site) => gradients.slots(parameter, site) });
     for (const [unit, gradient] of gradients.byUnit) output(unit.key, gradient);
   }, 1);
 
 /** The loss's slope along a direction of length 1, by central differences. */
 async function slopeAlong(run, { weight }, direction, h = 2e-3) {
   const lossAfter = async (move) => {
-    await run.machine.once(() => weight.assign(weight.add(tensorOf(weight.shape, direction).mul(move))));
+    await run.executor.once(() => weight.assign(weight.add(tensorOf(weight.shape, direction).mul(move))));
     return (await differentiate(run, [])).loss[0];
   };
   const slope = ((await lossAfter(h)) - (await lossAfter(-2 * h))) / (2 * h);

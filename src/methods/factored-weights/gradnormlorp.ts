@@ -1,12 +1,12 @@
 import { createPart, type WeightForm } from "../../model/form.ts";
 import { fillSlot, membersOf } from "../../model/pass.ts";
 import type { Site } from "../../model/stack.ts";
-import { type Expr, identity } from "../../ops/expression.ts";
-import { matmul } from "../../ops/matmul.ts";
-import { norm, sum } from "../../ops/reduce.ts";
-import { stableRank } from "../../ops/stable-rank.ts";
-import { svd, topVectors } from "../../ops/svd.ts";
-import { copy, type Tensor } from "../../ops/tensor.ts";
+import { matmul } from "../../ops/linalg/matmul.ts";
+import { stableRank } from "../../ops/linalg/stable-rank.ts";
+import { svd, topVectors } from "../../ops/linalg/svd.ts";
+import { type Expr, identity } from "../../ops/tensor/expression.ts";
+import { norm, sum } from "../../ops/tensor/reduce.ts";
+import { copy, type Tensor } from "../../ops/tensor/tensor.ts";
 import { defineMethod, matrices, type RuleContext, type UnitStep, type Update } from "../method.ts";
 import { choice, flag, type OptionValues, real, type ValuesOf } from "../options.ts";
 import { Adam } from "../parts/adam.ts";
@@ -16,8 +16,8 @@ import { foldedCorrection } from "../parts/moments.ts";
 import { Projection, refreshes } from "../parts/projection.ts";
 import { adapterForm } from "./adapter.ts";
 import { builtLayer } from "./built-layer.ts";
+import { FACTOR_RANK, productScale } from "./factor-training.ts";
 import { Factors } from "./factors.ts";
-import { FACTOR_RANK, productScale } from "./family.ts";
 
 const LEAST_LENGTH = 1e-12;
 const applies = (options: OptionValues): boolean => options.projection !== "none";

@@ -2,7 +2,14 @@ import { defineMethod } from "../method.ts";
 import { flag } from "../options.ts";
 import { adamOptions } from "../parts/common-options.ts";
 import { adapterForm } from "./adapter.ts";
-import { FACTOR_RANK, factoredAdamw, IMBALANCE_PROBE, overRank, productScale, restartOptions } from "./family.ts";
+import {
+  FACTOR_RANK,
+  factoredAdamw,
+  IMBALANCE_PROBE,
+  overRank,
+  productScale,
+  restartOptions,
+} from "./factor-training.ts";
 
 const OPTIONS = {
   ...adamOptions(0.004, { publishedLr: 3e-3 }),

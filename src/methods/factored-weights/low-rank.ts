@@ -1,7 +1,6 @@
 import type { WeightForm } from "../../model/form.ts";
 import { defineMethod } from "../method.ts";
 import { adamOptions, tuned } from "../parts/common-options.ts";
-import type { Factors } from "./factors.ts";
 import {
   BENCHMARK_PAPER,
   FACTOR_RANK,
@@ -9,7 +8,8 @@ import {
   productScale,
   REFACTOR_OPTIONS,
   refactoredAdamw,
-} from "./family.ts";
+} from "./factor-training.ts";
+import type { Factors } from "./factors.ts";
 
 const OPTIONS = {
   ...adamOptions(tuned(0.032, 0.016), { publishedLr: 3e-3 }),

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { smallSetup, TINY } from "../../../tests/support/runs.ts";
-import { planRun } from "../../training/plan.ts";
+import { planRun } from "../../training/step/memory-plan.ts";
 import { FACTORED_WEIGHTS } from "./index.ts";
 
 const memoryOf = (method) => planRun(smallSetup(method, TINY), "software").memory;

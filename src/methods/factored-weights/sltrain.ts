@@ -1,13 +1,12 @@
 import { createPart, type WeightForm } from "../../model/form.ts";
 import { fillSlot, membersOf, type Parameter } from "../../model/pass.ts";
 import type { Site } from "../../model/stack.ts";
-import { gatherEntries, scatterAdd } from "../../ops/sparse.ts";
-import { persistent, type Tensor } from "../../ops/tensor.ts";
+import { gatherEntries, scatterAdd } from "../../ops/tensor/sparse.ts";
+import { persistent, type Tensor } from "../../ops/tensor/tensor.ts";
 import { defineMethod } from "../method.ts";
 import { real } from "../options.ts";
 import { adamOptions } from "../parts/common-options.ts";
 import { builtLayer } from "./built-layer.ts";
-import type { Factors } from "./factors.ts";
 import {
   BENCHMARK_PAPER,
   FACTOR_RANK,
@@ -16,7 +15,8 @@ import {
   productScale,
   REFACTOR_OPTIONS,
   refactoredAdamw,
-} from "./family.ts";
+} from "./factor-training.ts";
+import type { Factors } from "./factors.ts";
 
 const OPTIONS = {
   ...adamOptions(0.004, { publishedLr: 3e-3 }),

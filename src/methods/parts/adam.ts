@@ -1,7 +1,7 @@
 import type { HostValue } from "../../gpu/recording.ts";
 import type { Shape } from "../../gpu/view.ts";
-import type { Expr } from "../../ops/expression.ts";
-import type { Tensor } from "../../ops/tensor.ts";
+import type { Expr } from "../../ops/tensor/expression.ts";
+import type { Tensor } from "../../ops/tensor/tensor.ts";
 import type { RuleContext, Update } from "../method.ts";
 import type { State } from "../state.ts";
 import { descend } from "./descent.ts";
@@ -36,9 +36,12 @@ export class Adam {
   /** Takes a gradient in, and gives the uncorrected moments. `squared` is for methods that gather V in other coordinates. */
   update(gradient: Expr, squared = gradient.square()): { m: Expr; v: Expr } {
     const { beta1, beta2 } = this.settings;
-    const track = (average: Tensor, value: Expr, beta: number): Tensor =>
+    const updateAverage = (average: Tensor, value: Expr, beta: number): Tensor =>
       average.assign(average.mul((t) => (this.count(t) === 1 ? 0 : beta)).add(value.mul(complement(beta))));
-    return { m: this.first ? track(this.first, gradient, beta1) : gradient, v: track(this.second, squared, beta2) };
+    return {
+      m: this.first ? updateAverage(this.first, gradient, beta1) : gradient,
+      v: updateAverage(this.second, squared, beta2),
+    };
   }
 
   /** M̂ / (√V̂ + ε), as PyTorch has it. */

@@ -1,6 +1,6 @@
 import { type HostValue, type Scalar, valueAt } from "../../gpu/recording.ts";
-import type { Expr } from "../../ops/expression.ts";
-import type { Tensor } from "../../ops/tensor.ts";
+import type { Expr } from "../../ops/tensor/expression.ts";
+import type { Tensor } from "../../ops/tensor/tensor.ts";
 
 export function times(a: Scalar, b: Scalar): HostValue {
   return (t) => valueAt(a, t) * valueAt(b, t);

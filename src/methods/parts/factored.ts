@@ -1,10 +1,10 @@
 import type { Scalar } from "../../gpu/recording.ts";
 import type { Shape } from "../../gpu/view.ts";
-import type { Expr } from "../../ops/expression.ts";
-import { mean, rms } from "../../ops/reduce.ts";
+import type { Expr } from "../../ops/tensor/expression.ts";
+import { mean, rms } from "../../ops/tensor/reduce.ts";
 import { type NumberOption, real } from "../options.ts";
 import type { State } from "../state.ts";
-import { track } from "./moments.ts";
+import { updateAverage } from "./moments.ts";
 
 export type Factoring = "both" | "row" | "column" | "none";
 
@@ -21,15 +21,15 @@ export function factoredMoment(state: State, name: string, shape: Shape, factori
   if (factoring === "none") {
     const table = state.squares(name, shape);
     return (squares, beta) => {
-      const average = track(table, squares, beta);
+      const average = updateAverage(table, squares, beta);
       return (x) => x.div(root(average));
     };
   }
   const rows = factoring !== "column" && state.squares(`${name} by row`, [stack, m, 1]);
   const columns = factoring !== "row" && state.squares(`${name} by column`, [stack, 1, n]);
   return (squares, beta) => {
-    const byRow = rows && track(rows, mean(squares, "row"), beta);
-    const byColumn = columns && track(columns, mean(squares, "column"), beta);
+    const byRow = rows && updateAverage(rows, mean(squares, "row"), beta);
+    const byColumn = columns && updateAverage(columns, mean(squares, "column"), beta);
     // The two roots apply one at a time: for an unused token the product of the averages can be 1e-60.
     const rowRoot = byRow ? root(byColumn ? byRow.div(mean(byRow, "matrix").max(TINY)) : byRow) : 1;
     return (x) => x.div(rowRoot).div(byColumn ? root(byColumn) : 1);

@@ -1,11 +1,11 @@
 import { type Recording, recording } from "../../gpu/recording.ts";
 import { membersOf, type Saved } from "../../model/pass.ts";
 import type { Site, Stack } from "../../model/stack.ts";
-import { apply, type Expr } from "../../ops/expression.ts";
-import { matmul } from "../../ops/matmul.ts";
-import { norm, sum } from "../../ops/reduce.ts";
-import { normalized } from "../../ops/stages.ts";
-import { type Tensor, temporary } from "../../ops/tensor.ts";
+import { matmul } from "../../ops/linalg/matmul.ts";
+import { normalized } from "../../ops/linalg/stages.ts";
+import { apply, type Expr } from "../../ops/tensor/expression.ts";
+import { norm, sum } from "../../ops/tensor/reduce.ts";
+import { type Tensor, temporary } from "../../ops/tensor/tensor.ts";
 import type { Probe } from "../declaration.ts";
 import type { Unit, UnitStep } from "../method.ts";
 

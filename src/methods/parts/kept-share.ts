@@ -1,6 +1,6 @@
-import type { Expr } from "../../ops/expression.ts";
-import { sum } from "../../ops/reduce.ts";
-import { normalized } from "../../ops/stages.ts";
+import { normalized } from "../../ops/linalg/stages.ts";
+import type { Expr } from "../../ops/tensor/expression.ts";
+import { sum } from "../../ops/tensor/reduce.ts";
 
 const TINY = 1e-37;
 

@@ -1,7 +1,7 @@
 import { type Scalar, valueAt } from "../../gpu/recording.ts";
 import type { Shape } from "../../gpu/view.ts";
-import type { Expr } from "../../ops/expression.ts";
-import type { Tensor } from "../../ops/tensor.ts";
+import type { Expr } from "../../ops/tensor/expression.ts";
+import type { Tensor } from "../../ops/tensor/tensor.ts";
 import type { State } from "../state.ts";
 
 /** 1 − x, in float64 on the host: in float32, 1 − 0.99999 is already 0.1% off. */
@@ -15,7 +15,7 @@ export function blend(old: Expr, value: Expr, beta: Scalar): Expr {
 }
 
 /** Moves a running average towards `value`, and gives the new average. */
-export function track(average: Tensor, value: Expr, beta: Scalar): Tensor {
+export function updateAverage(average: Tensor, value: Expr, beta: Scalar): Tensor {
   return average.assign(blend(average, value, beta));
 }
 
@@ -34,5 +34,5 @@ export function foldedCorrection(betas: { beta1: number; beta2: number }, count?
 export function momentum(state: State, name: string, shape: Shape, beta: number): (value: Expr) => Expr {
   if (beta === 0) return (value) => value;
   const average = state.moment(name, shape);
-  return (value) => track(average, value, beta);
+  return (value) => updateAverage(average, value, beta);
 }

@@ -1,6 +1,6 @@
 import type { Shape } from "../../gpu/view.ts";
-import type { Expr } from "../../ops/expression.ts";
-import { newtonSchulz } from "../../ops/newton-schulz.ts";
+import { newtonSchulz } from "../../ops/linalg/newton-schulz.ts";
+import type { Expr } from "../../ops/tensor/expression.ts";
 import type { RuleContext, Update } from "../method.ts";
 import type { ValuesOf } from "../options.ts";
 import {

@@ -1,7 +1,7 @@
 import type { Shape } from "../../gpu/view.ts";
-import type { Expr } from "../../ops/expression.ts";
-import { matmul } from "../../ops/matmul.ts";
-import type { Tensor } from "../../ops/tensor.ts";
+import { matmul } from "../../ops/linalg/matmul.ts";
+import type { Expr } from "../../ops/tensor/expression.ts";
+import type { Tensor } from "../../ops/tensor/tensor.ts";
 import type { RuleContext, Step } from "../method.ts";
 
 /** Whether the basis is due at this step, which the charts then show. */

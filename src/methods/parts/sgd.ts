@@ -1,4 +1,4 @@
-import type { Expr } from "../../ops/expression.ts";
+import type { Expr } from "../../ops/tensor/expression.ts";
 import type { RuleContext, Update } from "../method.ts";
 import { descend } from "./descent.ts";
 

@@ -1,4 +1,4 @@
-import { svd } from "../../ops/svd.ts";
+import { svd } from "../../ops/linalg/svd.ts";
 import { defineMethod, everything, matrices, type RuleContext, type Update } from "../method.ts";
 import { flag, real, type ValuesOf } from "../options.ts";
 import { adamOptions, interval, stretched, tuned } from "../parts/common-options.ts";

@@ -1,9 +1,9 @@
-import { expr } from "../../ops/expression.ts";
-import { grassmannDistance } from "../../ops/grassmann.ts";
-import { blockKrylov } from "../../ops/krylov.ts";
-import { matmul } from "../../ops/matmul.ts";
-import { type Svd, svd, topVectors } from "../../ops/svd.ts";
-import { materialize, type Tensor } from "../../ops/tensor.ts";
+import { grassmannDistance } from "../../ops/linalg/grassmann.ts";
+import { blockKrylov } from "../../ops/linalg/krylov.ts";
+import { matmul } from "../../ops/linalg/matmul.ts";
+import { type Svd, svd, topVectors } from "../../ops/linalg/svd.ts";
+import { expr } from "../../ops/tensor/expression.ts";
+import { materialize, type Tensor } from "../../ops/tensor/tensor.ts";
 import { defineMethod, matrices, type RuleContext, type UnitStep, type Update } from "../method.ts";
 import { flag, type ValuesOf } from "../options.ts";
 import { tuned, weightDecay } from "../parts/common-options.ts";

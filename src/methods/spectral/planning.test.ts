@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
 import { smallSetup } from "../../../tests/support/setups.ts";
 import { Ledger } from "../../gpu/ledger.ts";
-import { Blueprint } from "../../training/blueprint.ts";
-import { planRun } from "../../training/plan.ts";
+import { planRun } from "../../training/step/memory-plan.ts";
+import { RunPrograms } from "../../training/step/run-programs.ts";
 
 test.each([
   ["numuon", { oversample: 1 }],
@@ -12,7 +12,7 @@ test.each([
   ["conda", { interval: 7 }],
 ])("the plan of %s with %o finds the memory of the whole run", (method, options) => {
   const setup = smallSetup(method, { options, training: { steps: 30 } });
-  const [blueprint, ledger] = [new Blueprint(setup, "hardware"), new Ledger()];
-  for (let t = 1; t <= 30; t++) ledger.enter(blueprint.steps.at(t));
+  const [programs, ledger] = [new RunPrograms(setup, "hardware"), new Ledger()];
+  for (let t = 1; t <= 30; t++) ledger.enter(programs.steps.at(t));
   expect(planRun(setup, "hardware")).toMatchObject({ memory: ledger.memory, stateElements: ledger.stateElements });
 });

@@ -1,6 +1,6 @@
-import { diagonalDominance } from "../../ops/diagonal-dominance.ts";
-import type { Expr } from "../../ops/expression.ts";
-import { maximum, mean, norm, rms } from "../../ops/reduce.ts";
+import { diagonalDominance } from "../../ops/linalg/diagonal-dominance.ts";
+import type { Expr } from "../../ops/tensor/expression.ts";
+import { maximum, mean, norm, rms } from "../../ops/tensor/reduce.ts";
 import { defineMethod, matrices, type RuleContext, type UnitStep, type Update } from "../method.ts";
 import type { ValuesOf } from "../options.ts";
 import { epsilon, tuned } from "../parts/common-options.ts";

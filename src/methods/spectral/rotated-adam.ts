@@ -1,9 +1,9 @@
-import type { Expr } from "../../ops/expression.ts";
-import { matmul } from "../../ops/matmul.ts";
-import type { Tensor } from "../../ops/tensor.ts";
+import { matmul } from "../../ops/linalg/matmul.ts";
+import type { Expr } from "../../ops/tensor/expression.ts";
+import type { Tensor } from "../../ops/tensor/tensor.ts";
 import type { RuleContext } from "../method.ts";
 import type { AdamSettings } from "../parts/adam.ts";
-import { track } from "../parts/moments.ts";
+import { updateAverage } from "../parts/moments.ts";
 
 function between(left: Tensor | undefined, x: Expr, right: Tensor | undefined): Expr {
   const half = left ? matmul(left, x) : x;
@@ -33,8 +33,8 @@ export class RotatedAdam {
   direction(gradient: Expr, { rotateSquares = true } = {}): Expr {
     const { beta1, beta2, eps } = this.settings;
     const rotated = this.rotate(gradient);
-    const m = track(this.first, rotated, beta1);
-    const n = track(this.second, (rotateSquares ? rotated : gradient).square(), beta2);
+    const m = updateAverage(this.first, rotated, beta1);
+    const n = updateAverage(this.second, (rotateSquares ? rotated : gradient).square(), beta2);
     return this.back(m.div(n.sqrt().add(eps)));
   }
 

@@ -1,9 +1,9 @@
-import { descendingOrder, gatherColumns, gatherRows } from "../../ops/gather.ts";
-import { matmul } from "../../ops/matmul.ts";
-import { orthonormalize } from "../../ops/qr.ts";
-import { sum } from "../../ops/reduce.ts";
-import { eig } from "../../ops/svd.ts";
-import type { Tensor } from "../../ops/tensor.ts";
+import { matmul } from "../../ops/linalg/matmul.ts";
+import { orthonormalize } from "../../ops/linalg/qr.ts";
+import { eig } from "../../ops/linalg/svd.ts";
+import { descendingOrder, gatherColumns, gatherRows } from "../../ops/tensor/gather.ts";
+import { sum } from "../../ops/tensor/reduce.ts";
+import type { Tensor } from "../../ops/tensor/tensor.ts";
 import { defineMethod, matrices, type RuleContext, type Update } from "../method.ts";
 import { integer, type ValuesOf } from "../options.ts";
 import { adamOptions, beta, interval, stretched, tuned } from "../parts/common-options.ts";

@@ -1,9 +1,9 @@
 import { describe, expect, test } from "vitest";
 import { compute, expectClose, tensorOf } from "../../../tests/support/gpu.ts";
 import { smallSetup, train } from "../../../tests/support/runs.ts";
-import { diagonalDominance } from "../../ops/diagonal-dominance.ts";
-import { identity } from "../../ops/expression.ts";
-import { grassmannDistance } from "../../ops/grassmann.ts";
+import { diagonalDominance } from "../../ops/linalg/diagonal-dominance.ts";
+import { grassmannDistance } from "../../ops/linalg/grassmann.ts";
+import { identity } from "../../ops/tensor/expression.ts";
 
 const probed = async (method, options) => (await train(smallSetup(method, { options, probing: () => true }))).reports;
 const valuesOf = (report, probe) => Object.values(report.probes[probe]);

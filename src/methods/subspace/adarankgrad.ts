@@ -1,17 +1,17 @@
-import { type Expr, expr, identity, positions, where } from "../../ops/expression.ts";
-import { matmul } from "../../ops/matmul.ts";
-import { orthonormalize } from "../../ops/qr.ts";
-import { norm, sum } from "../../ops/reduce.ts";
-import { stableRank } from "../../ops/stable-rank.ts";
-import { topVectors } from "../../ops/svd.ts";
-import { copy, type Tensor } from "../../ops/tensor.ts";
+import { matmul } from "../../ops/linalg/matmul.ts";
+import { orthonormalize } from "../../ops/linalg/qr.ts";
+import { stableRank } from "../../ops/linalg/stable-rank.ts";
+import { topVectors } from "../../ops/linalg/svd.ts";
+import { type Expr, expr, identity, positions, where } from "../../ops/tensor/expression.ts";
+import { norm, sum } from "../../ops/tensor/reduce.ts";
+import { copy, type Tensor } from "../../ops/tensor/tensor.ts";
 import { defineMethod, type RuleContext, type Update } from "../method.ts";
 import { choice, real, type ValuesOf } from "../options.ts";
 import { Adam } from "../parts/adam.ts";
 import { quarterWidth, rank, tuned } from "../parts/common-options.ts";
 import { descend } from "../parts/descent.ts";
 import { Projection, refreshes } from "../parts/projection.ts";
-import { BASIS_PROBES, onMatrices, probeBasis, rotateMoments, subspaceOptions } from "./family.ts";
+import { BASIS_PROBES, onMatrices, probeBasis, rotateMoments, subspaceOptions } from "./projected-adam.ts";
 
 const SHARED = subspaceOptions(tuned(0.128, 0.032), { eps: 1e-8 });
 const OPTIONS = {

@@ -1,14 +1,14 @@
-import { mean } from "../../ops/reduce.ts";
-import { topVectors } from "../../ops/svd.ts";
-import { copy } from "../../ops/tensor.ts";
+import { topVectors } from "../../ops/linalg/svd.ts";
+import { mean } from "../../ops/tensor/reduce.ts";
+import { copy } from "../../ops/tensor/tensor.ts";
 import { defineMethod, type RuleContext, type Update } from "../method.ts";
 import { choice, type ValuesOf } from "../options.ts";
 import { Adam } from "../parts/adam.ts";
 import { quarterWidth } from "../parts/common-options.ts";
 import { descendThenDecay, times } from "../parts/descent.ts";
 import { Projection, refreshes } from "../parts/projection.ts";
-import { BASIS_PROBES, onMatrices, probeBasis, subspaceOptions } from "./family.ts";
 import { LIMITER_PROBE, limiterOption, normLimiter, refuseLimiter } from "./limiter.ts";
+import { BASIS_PROBES, onMatrices, probeBasis, subspaceOptions } from "./projected-adam.ts";
 import { stretch } from "./recovery.ts";
 
 /** The authors' largest models keep Mini's scale at the root of this. */

@@ -1,12 +1,12 @@
-import { topVectors } from "../../ops/svd.ts";
-import { copy } from "../../ops/tensor.ts";
+import { topVectors } from "../../ops/linalg/svd.ts";
+import { copy } from "../../ops/tensor/tensor.ts";
 import { defineMethod, type RuleContext, type Update } from "../method.ts";
 import type { ValuesOf } from "../options.ts";
 import { Adam } from "../parts/adam.ts";
 import { descendThenDecay } from "../parts/descent.ts";
 import { Projection, refreshes } from "../parts/projection.ts";
-import { BASIS_PROBES, onMatrices, probeBasis, subspaceOptions } from "./family.ts";
 import { limiterOption, refuseLimiter } from "./limiter.ts";
+import { BASIS_PROBES, onMatrices, probeBasis, subspaceOptions } from "./projected-adam.ts";
 import { RECOVERY_PROBES, recovery } from "./recovery.ts";
 
 const OPTIONS = { ...subspaceOptions(0.032), limiter: limiterOption("the added remainder's norm") };

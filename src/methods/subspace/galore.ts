@@ -1,10 +1,10 @@
-import { topVectors } from "../../ops/svd.ts";
+import { topVectors } from "../../ops/linalg/svd.ts";
 import { defineMethod, type RuleContext, type Update } from "../method.ts";
 import type { ValuesOf } from "../options.ts";
 import { Adam } from "../parts/adam.ts";
 import { descendThenDecay, times } from "../parts/descent.ts";
 import { Projection, refreshes } from "../parts/projection.ts";
-import { BASIS_PROBES, onMatrices, probeBasis, subspaceOptions } from "./family.ts";
+import { BASIS_PROBES, onMatrices, probeBasis, subspaceOptions } from "./projected-adam.ts";
 
 const OPTIONS = subspaceOptions(0.064);
 

@@ -1,6 +1,6 @@
-import { type Expr, where } from "../../ops/expression.ts";
-import { norm } from "../../ops/reduce.ts";
-import { copy } from "../../ops/tensor.ts";
+import { type Expr, where } from "../../ops/tensor/expression.ts";
+import { norm } from "../../ops/tensor/reduce.ts";
+import { copy } from "../../ops/tensor/tensor.ts";
 import type { Probe } from "../declaration.ts";
 import type { RuleContext, UnitStep } from "../method.ts";
 import { type Extras, type NumberOption, type OptionValues, real } from "../options.ts";

@@ -1,9 +1,9 @@
-import { gatherColumns } from "../../ops/gather.ts";
-import { matmul } from "../../ops/matmul.ts";
-import { orthonormalize } from "../../ops/qr.ts";
-import { norm } from "../../ops/reduce.ts";
-import { normalized } from "../../ops/stages.ts";
-import { copy, type Tensor } from "../../ops/tensor.ts";
+import { matmul } from "../../ops/linalg/matmul.ts";
+import { orthonormalize } from "../../ops/linalg/qr.ts";
+import { normalized } from "../../ops/linalg/stages.ts";
+import { gatherColumns } from "../../ops/tensor/gather.ts";
+import { norm } from "../../ops/tensor/reduce.ts";
+import { copy, type Tensor } from "../../ops/tensor/tensor.ts";
 import { defineMethod, type RuleContext, type Update } from "../method.ts";
 import { choice, flag, integer, real, type ValuesOf } from "../options.ts";
 import { Adam } from "../parts/adam.ts";
@@ -11,7 +11,7 @@ import { stretched, tuned } from "../parts/common-options.ts";
 import { descend } from "../parts/descent.ts";
 import { blend } from "../parts/moments.ts";
 import { Projection, refreshes } from "../parts/projection.ts";
-import { BASIS_PROBES, onMatrices, probeBasis, rotateMoments, subspaceOptions } from "./family.ts";
+import { BASIS_PROBES, onMatrices, probeBasis, rotateMoments, subspaceOptions } from "./projected-adam.ts";
 
 const OPTIONS = {
   ...subspaceOptions(tuned(0.064, 0.032), { eps: 1e-8, rank: 32, interval: 20, scale: 0.5 }),

@@ -1,6 +1,6 @@
-import type { Expr } from "../../ops/expression.ts";
-import { norm } from "../../ops/reduce.ts";
-import { copy, type Tensor } from "../../ops/tensor.ts";
+import type { Expr } from "../../ops/tensor/expression.ts";
+import { norm } from "../../ops/tensor/reduce.ts";
+import { copy, type Tensor } from "../../ops/tensor/tensor.ts";
 import type { Probe } from "../declaration.ts";
 import type { RuleContext, UnitStep } from "../method.ts";
 import type { Projection } from "../parts/projection.ts";

@@ -1,17 +1,17 @@
 import type { HostValue, Scalar } from "../../gpu/recording.ts";
-import { matmul } from "../../ops/matmul.ts";
-import { orthonormalize } from "../../ops/qr.ts";
-import { type Svd, svd, topVectors } from "../../ops/svd.ts";
-import { copy, type Tensor } from "../../ops/tensor.ts";
-import { rotationBy } from "../../ops/trigonometry.ts";
+import { matmul } from "../../ops/linalg/matmul.ts";
+import { orthonormalize } from "../../ops/linalg/qr.ts";
+import { type Svd, svd, topVectors } from "../../ops/linalg/svd.ts";
+import { copy, type Tensor } from "../../ops/tensor/tensor.ts";
+import { rotationBy } from "../../ops/tensor/trigonometry.ts";
 import { defineMethod, type RuleContext, type Update } from "../method.ts";
 import { choice, flag, type OptionValues, real, type ValuesOf } from "../options.ts";
 import { Adam } from "../parts/adam.ts";
 import { descendThenDecay } from "../parts/descent.ts";
 import { correction } from "../parts/moments.ts";
 import { Projection, refreshes } from "../parts/projection.ts";
-import { BASIS_PROBES, onMatrices, probeBasis, rotateMoments, subspaceOptions } from "./family.ts";
 import { limiterOption, refuseLimiter } from "./limiter.ts";
+import { BASIS_PROBES, onMatrices, probeBasis, rotateMoments, subspaceOptions } from "./projected-adam.ts";
 import { RECOVERY_PROBES, recovery } from "./recovery.ts";
 
 const onGeodesic = { applies: (options: OptionValues): boolean => options.tracking === "geodesic" };

@@ -1,17 +1,17 @@
-import type { Compression } from "../../experiment/results.ts";
-import { COMPRESSION_RATIOS, compressedRank } from "../../experiment/spectrum.ts";
-import { Machine } from "../../gpu/machine.ts";
+import type { Compression } from "../../experiment/results/results.ts";
+import { COMPRESSION_RATIOS, compressedRank } from "../../experiment/results/spectrum.ts";
+import { Executor } from "../../gpu/executor.ts";
 import { recordProgram } from "../../gpu/program.ts";
 import { denseForm } from "../../model/form.ts";
 import { membersOf, type Pass, PLAIN_PASS } from "../../model/pass.ts";
 import type { Stack } from "../../model/stack.ts";
 import { type Forms, matrixForms, transformer } from "../../model/transformer.ts";
-import { matmul } from "../../ops/matmul.ts";
-import { persistent, type Tensor } from "../../ops/tensor.ts";
-import { outputBasis, truncate } from "../../ops/truncation.ts";
-import { splitWindows } from "../blueprint.ts";
-import { Measurements } from "../measurements.ts";
-import { type Run, stacked } from "../run.ts";
+import { matmul } from "../../ops/linalg/matmul.ts";
+import { outputBasis, truncate } from "../../ops/linalg/truncation.ts";
+import { persistent, type Tensor } from "../../ops/tensor/tensor.ts";
+import { type DeviceRun, stacked } from "../run/device-run.ts";
+import { Measurements } from "../run/measurements.ts";
+import { splitWindows } from "../step/run-programs.ts";
 
 /** Calibration tokens for each input dimension of the widest matrix. */
 const TOKENS_PER_DIMENSION = 20;
@@ -37,13 +37,13 @@ function workspaceOf(stack: Stack, weights: Tensor): Record<"weights" | "origina
 }
 
 /** The compression experiment of the NuMuon paper, on a copy of a run's model: every attention and MLP matrix at once. */
-export async function compressionOf(run: Run, text: CompressionText): Promise<Compression> {
-  const { model: trained, setup } = run.blueprint;
+export async function compressionOf(run: DeviceRun, text: CompressionText): Promise<Compression> {
+  const { model: trained, setup } = run.programs;
   const forms: Forms = new Map([...trained.forms.keys()].map((stack) => [stack, denseForm(stack)]));
   const model = { shape: trained.shape, forms };
   const spaces = new Map(matrixForms(forms).map(([stack, form]) => [stack, workspaceOf(stack, form.dense())]));
-  const machine = new Machine(run.machine.gpu);
-  const measure = new Measurements(machine, model, setup.training);
+  const executor = new Executor(run.executor.gpu);
+  const measure = new Measurements(executor, model, setup.training);
 
   const gatherInputs: Pass["save"] = (x, purpose) => {
     const space = purpose.kind === "linear" && spaces.get(purpose.site.stack);
@@ -56,21 +56,21 @@ export async function compressionOf(run: Run, text: CompressionText): Promise<Co
   };
   const calibrate = async (): Promise<void> => {
     const { inputs } = splitWindows(text.calibration, setup.training);
-    const program = recordProgram(machine.gpu.profile, 0, () => {
+    const program = recordProgram(executor.gpu.profile, 0, () => {
       transformer(model, { ...PLAIN_PASS, save: gatherInputs }, inputs, setup.training.sequence);
       for (const { original, weights } of spaces.values()) original.assign(weights);
     });
     const tokens = TOKENS_PER_DIMENSION * Math.max(model.shape.width, model.shape.ffn);
-    for (let i = 0; i * inputs.count < tokens; i++) await machine.measure(program, i);
+    for (let i = 0; i * inputs.count < tokens; i++) await executor.measure(program, i);
   };
   const losses = async (whiten: boolean): Promise<(number | null)[]> => {
-    await machine.once(() => {
+    await executor.once(() => {
       for (const { basis, original, covariance } of spaces.values())
         basis.assign(outputBasis(original, whiten ? covariance : undefined));
     });
     const all: (number | null)[] = [];
     for (const ratio of COMPRESSION_RATIOS.slice(1)) {
-      await machine.once(() => {
+      await executor.once(() => {
         for (const { weights, original, basis } of spaces.values()) {
           truncate(original, basis, compressedRank(weights.rows, weights.columns, ratio), weights);
         }
@@ -86,7 +86,7 @@ export async function compressionOf(run: Run, text: CompressionText): Promise<Co
 
   try {
     const weights = await run.measure.weights();
-    for (const [stack, form] of forms) machine.write(form.dense().storage, stacked(stack, weights));
+    for (const [stack, form] of forms) executor.write(form.dense().storage, stacked(stack, weights));
     const whole = await validationLoss();
     await calibrate();
     return {
@@ -95,6 +95,6 @@ export async function compressionOf(run: Run, text: CompressionText): Promise<Co
       whitened: [whole, ...(await losses(true))],
     };
   } finally {
-    machine.dispose();
+    executor.dispose();
   }
 }

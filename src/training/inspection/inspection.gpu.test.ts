@@ -2,8 +2,8 @@ import { Matrix, SingularValueDecomposition } from "ml-matrix";
 import { expect, test } from "vitest";
 import { expectClose } from "../../../tests/support/gpu.ts";
 import { smallSetup, train, trainTo, withRun } from "../../../tests/support/runs.ts";
-import { exactGradients } from "../exact-gradients.ts";
 import { compressionOf } from "./compression.ts";
+import { exactGradients } from "./exact-gradients.ts";
 import { spectraOf } from "./spectra.ts";
 
 const DOWN = "model.layers.1.mlp.down_proj.weight";

@@ -1,36 +1,36 @@
-import type { SpectrumOf } from "../../experiment/spectrum.ts";
+import type { SpectrumOf } from "../../experiment/results/spectrum.ts";
 import type { Stack } from "../../model/stack.ts";
 import { matrixForms } from "../../model/transformer.ts";
-import type { Expr } from "../../ops/expression.ts";
-import { svd } from "../../ops/svd.ts";
-import { output, persistent, type Tensor } from "../../ops/tensor.ts";
-import { recordExactGradients } from "../exact-gradients.ts";
-import { byMember } from "../measurements.ts";
-import { Run } from "../run.ts";
+import { svd } from "../../ops/linalg/svd.ts";
+import type { Expr } from "../../ops/tensor/expression.ts";
+import { output, persistent, type Tensor } from "../../ops/tensor/tensor.ts";
+import { DeviceRun } from "../run/device-run.ts";
+import { byMember } from "../run/measurements.ts";
+import { recordExactGradients } from "./exact-gradients.ts";
 
 /** Singular values by the matrix's name. */
 export type Spectra = Partial<Record<SpectrumOf, Map<string, Float32Array>>>;
 
 async function singularValues(
-  run: Run,
+  run: DeviceRun,
   matrices: () => ReadonlyMap<Stack, Expr>,
   t = 0,
 ): Promise<Map<string, Float32Array>> {
-  const stacks = matrixForms(run.blueprint.model.forms).map(([stack]) => stack);
-  const outputs = await run.machine.once(() => {
+  const stacks = matrixForms(run.programs.model.forms).map(([stack]) => stack);
+  const outputs = await run.executor.once(() => {
     for (const [stack, values] of matrices()) if (stacks.includes(stack)) output(stack.key, svd(values).values);
   }, t);
   return byMember(stacks, outputs);
 }
 
-function eachWeight(run: Run, use: (weights: Tensor, stack: Stack) => Expr): Map<Stack, Expr> {
-  return new Map(matrixForms(run.blueprint.model.forms).map(([stack, form]) => [stack, use(form.dense(), stack)]));
+function eachWeight(run: DeviceRun, use: (weights: Tensor, stack: Stack) => Expr): Map<Stack, Expr> {
+  return new Map(matrixForms(run.programs.model.forms).map(([stack, form]) => [stack, use(form.dense(), stack)]));
 }
 
 /** A copy of the run takes the next step, without weight decay. That works for any method, and leaves the run alone. */
-async function nextUpdate(run: Run): Promise<Map<string, Float32Array>> {
-  const { setup } = run.blueprint;
-  const twin = await Run.create(run.machine.gpu, {
+async function nextUpdate(run: DeviceRun): Promise<Map<string, Float32Array>> {
+  const { setup } = run.programs;
+  const twin = await DeviceRun.create(run.executor.gpu, {
     ...setup,
     options: { ...setup.options, weightDecay: 0 },
     probing: undefined,
@@ -38,7 +38,7 @@ async function nextUpdate(run: Run): Promise<Map<string, Float32Array>> {
   const before = (stack: Stack): Tensor => persistent(`before/${stack.key}`, "workspace", stack.shape);
   try {
     await twin.load(await run.save());
-    await twin.machine.once(() => eachWeight(twin, (weights, stack) => before(stack).assign(weights)));
+    await twin.executor.once(() => eachWeight(twin, (weights, stack) => before(stack).assign(weights)));
     await (await twin.advance(1)).done;
     return await singularValues(twin, () => eachWeight(twin, (weights, stack) => weights.sub(before(stack))));
   } finally {
@@ -47,9 +47,9 @@ async function nextUpdate(run: Run): Promise<Map<string, Float32Array>> {
 }
 
 /** Of the effective weights as they are and, unless the run is over, of the next step's exact gradient and its update. */
-export async function spectraOf(run: Run): Promise<Spectra> {
+export async function spectraOf(run: DeviceRun): Promise<Spectra> {
   const weight = await singularValues(run, () => eachWeight(run, (weights) => weights));
-  if (run.t === run.blueprint.setup.training.steps) return { weight };
-  const gradient = await singularValues(run, () => recordExactGradients(run.blueprint), run.t + 1);
+  if (run.t === run.programs.setup.training.steps) return { weight };
+  const gradient = await singularValues(run, () => recordExactGradients(run.programs), run.t + 1);
   return { weight, gradient, update: await nextUpdate(run) };
 }

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { validate } from "../../experiment/fields.ts";
+import { validate } from "../../experiment/config/fields.ts";
 
 const numbers = z.array(z.number());
 const options = z.record(z.string(), z.union([z.number(), z.boolean(), z.string()]));

@@ -1,8 +1,8 @@
-import { shapeFromConfig, tensorsFromWeights, weightsFromTensors } from "../../data/huggingface.ts";
-import { readSafetensors } from "../../data/safetensors.ts";
+import { shapeFromConfig, tensorsFromWeights, weightsFromTensors } from "../../data/model-files/huggingface.ts";
+import { readSafetensors } from "../../data/model-files/safetensors.ts";
 import { type MethodReplay, type ModelCaseFiles, type ModelReplay, readMethodCase, readModelCase } from "./cases.ts";
 
-export interface Comparison {
+export interface CaseComparison {
   /** False if the case has nothing to compare with. */
   compared: boolean;
   /** The largest error, as a share of what is allowed. */
@@ -21,7 +21,7 @@ function distance(a: ArrayLike<number> = [], b: ArrayLike<number> = []): number 
   return Math.sqrt(squares);
 }
 
-function check(comparison: Comparison, what: string, error: number, size: number, tolerance: number): void {
+function check(comparison: CaseComparison, what: string, error: number, size: number, tolerance: number): void {
   comparison.compared = true;
   const share = error === 0 ? 0 : error / (tolerance * size);
   comparison.worst = Math.max(comparison.worst, Number.isNaN(share) ? Number.POSITIVE_INFINITY : share);
@@ -31,9 +31,9 @@ function check(comparison: Comparison, what: string, error: number, size: number
 }
 
 /** Errors are measured against how far each weight should have moved from its start. */
-export function compareMethodCase(json: unknown, replay: MethodReplay): Comparison {
+export function compareMethodCase(json: unknown, replay: MethodReplay): CaseComparison {
   const { expected = [], initial, parameters, stateElements, tolerance = TOLERANCE.weights } = readMethodCase(json);
-  const comparison: Comparison = { compared: stateElements !== undefined, worst: 0, failures: [] };
+  const comparison: CaseComparison = { compared: stateElements !== undefined, worst: 0, failures: [] };
   expected.forEach((weights, i) => {
     for (const [name, want] of Object.entries(weights)) {
       const listed = parameters.find((parameter) => parameter.name === name)?.data.map(Math.fround);
@@ -50,10 +50,10 @@ export function compareMethodCase(json: unknown, replay: MethodReplay): Comparis
   return comparison;
 }
 
-export function compareModelCase(files: ModelCaseFiles, replay: ModelReplay): Comparison {
+export function compareModelCase(files: ModelCaseFiles, replay: ModelReplay): CaseComparison {
   const { losses = [], tolerance } = readModelCase(files.case);
   const allowed = { ...TOLERANCE, ...tolerance };
-  const comparison: Comparison = { compared: false, worst: 0, failures: [] };
+  const comparison: CaseComparison = { compared: false, worst: 0, failures: [] };
   losses.forEach((want, i) => {
     check(comparison, `loss ${i + 1}`, Math.abs(replay.losses[i] - want), want, allowed.losses);
   });

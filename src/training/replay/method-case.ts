@@ -1,25 +1,25 @@
 import type { Gpu } from "../../gpu/device.ts";
-import { Machine } from "../../gpu/machine.ts";
+import { Executor } from "../../gpu/executor.ts";
+import { ProgramCache } from "../../gpu/program-cache.ts";
 import { recording } from "../../gpu/recording.ts";
-import { Variants } from "../../gpu/variants.ts";
 import type { Shape } from "../../gpu/view.ts";
 import { Draws } from "../../methods/draws.ts";
 import type { Optimizer } from "../../methods/method.ts";
 import { fillSlot, membersOf, type Pass } from "../../model/pass.ts";
 import { FULL_PRECISION } from "../../model/precision.ts";
-import { type Listed, type Stack, stacksOf } from "../../model/stack.ts";
-import { input, output, type Tensor } from "../../ops/tensor.ts";
-import { requireMethod } from "../blueprint.ts";
-import { Learner } from "../learner.ts";
-import { Stepper } from "../stepper.ts";
-import { runSurvey } from "../surveys.ts";
+import { type Stack, stacksOf, type WeightSpec } from "../../model/stack.ts";
+import { input, output, type Tensor } from "../../ops/tensor/tensor.ts";
+import { StepSubmitter } from "../run/step-submitter.ts";
+import { runCalibration } from "../step/calibration.ts";
+import { requireMethod } from "../step/run-programs.ts";
+import { StepRecorder } from "../step/step-recorder.ts";
 import { type MethodCase, type MethodReplay, readMethodCase } from "./cases.ts";
 import { caseOptions } from "./options.ts";
 
 /** The name of the one weight in a case that gives a layer's x and dy, whatever parts it is stored in. */
 const LAYER_WEIGHT = "w";
 
-function listParameter({ name, shape }: MethodCase["parameters"][number]): Listed {
+function listParameter({ name, shape }: MethodCase["parameters"][number]): WeightSpec {
   if (shape.length > 2) throw new Error(`Parameter "${name}" must be a vector or a matrix.`);
   const layer = /(?:^|\.)(?:layers|h)\.(\d+)\./.exec(name)?.[1];
   const role = shape.length === 1 ? "gain" : "matrix";
@@ -42,22 +42,22 @@ function stacksFor({ parameters, steps: [{ x, dy }] }: MethodCase): Stack[] {
 
 type Entry = MethodCase["steps"][number];
 
-/** The entries of training steps. Those between them are the batches of the method's surveys. */
+/** The entries of training steps. Those between them are the batches of the method's calibrations. */
 function trainingEntries(entries: Entry[], optimizer: Optimizer): Entry[] {
   const found: Entry[] = [];
   for (let at = 0; ; at++) {
-    for (const { batches } of optimizer.surveys?.(found.length + 1) ?? []) at += batches;
+    for (const { batches } of optimizer.calibrations?.(found.length + 1) ?? []) at += batches;
     if (at >= entries.length) return found;
     found.push(entries[at]);
   }
 }
 
 /** Stands in for a model: hands the method the case's gradients, or runs one linear layer on its x and dy. */
-function differentiate(steps: Entry[], learner: Learner, pass: Pass): void {
+function differentiate(steps: Entry[], recorder: StepRecorder, pass: Pass): void {
   const given = (what: string, shape: Shape, pick: (step: Entry) => number[] | undefined): Tensor =>
     input(shape, (t) => Float32Array.from(pick(steps[t - 1]) ?? []), { label: what });
 
-  for (const [stack, form] of learner.forms) {
+  for (const [stack, form] of recorder.forms) {
     const site = { stack, first: 0, count: 1 };
     const [, m, n] = stack.shape;
     const tokens = recording().choose((t) => (steps[t - 1].x?.data.length ?? 0) / n);
@@ -78,14 +78,14 @@ function differentiate(steps: Entry[], learner: Learner, pass: Pass): void {
   }
 }
 
-function loadParameters({ parameters }: MethodCase, learner: Learner, machine: Machine): void {
-  for (const [stack, { parts }] of learner.forms) {
+function loadParameters({ parameters }: MethodCase, recorder: StepRecorder, executor: Executor): void {
+  for (const [stack, { parts }] of recorder.forms) {
     for (const { part, value } of parts) {
       const name = parts.length === 1 ? stack.key : part;
       const data = parameters.find((parameter) => parameter.name === name)?.data;
       if (data?.length !== value.size)
         throw new Error(`The case needs a parameter "${name}" of ${value.size} numbers.`);
-      machine.write(value.storage, (value.storage.type === "u32" ? Uint32Array : Float32Array).from(data));
+      executor.write(value.storage, (value.storage.type === "u32" ? Uint32Array : Float32Array).from(data));
     }
   }
 }
@@ -102,7 +102,7 @@ export async function replayMethodCase(gpu: Gpu, json: unknown): Promise<MethodR
   const scale = { architecture: "llama", width, ffn, layers: 1, heads: 1, ...sizes } as const;
   const options = caseOptions(method, methodCase.options, scale);
   let steps = entries;
-  const learner = new Learner({
+  const recorder = new StepRecorder({
     ...{ method, stacks, ...sizes, precision: FULL_PRECISION, schedule: () => 1, clip: 0 },
     options,
     tasks: method.tasks?.(options, { steps: totalSteps, texts: Number.POSITIVE_INFINITY }),
@@ -110,34 +110,36 @@ export async function replayMethodCase(gpu: Gpu, json: unknown): Promise<MethodR
     pretrained: true,
     referenceCase: true,
   });
-  steps = trainingEntries(entries, learner.optimizer);
-  const programs = new Variants(gpu.profile, () => learner.recordStep((pass) => differentiate(steps, learner, pass)));
-  const machine = new Machine(gpu);
-  const stepper = new Stepper(machine, learner.optimizer, (t) => ({ program: programs.at(t) }));
+  steps = trainingEntries(entries, recorder.optimizer);
+  const programs = new ProgramCache(gpu.profile, () =>
+    recorder.recordStep((pass) => differentiate(steps, recorder, pass)),
+  );
+  const executor = new Executor(gpu);
+  const submitter = new StepSubmitter(executor, recorder.optimizer, (t) => ({ program: programs.at(t) }));
   try {
-    loadParameters(methodCase, learner, machine);
+    loadParameters(methodCase, recorder, executor);
     const weights: MethodReplay["weights"] = [];
     const noteWeights = async (): Promise<void> => {
-      const outputs = await machine.once(() => {
-        for (const [stack, form] of learner.forms) output(stack.key, form.dense());
+      const outputs = await executor.once(() => {
+        for (const [stack, form] of recorder.forms) output(stack.key, form.dense());
       });
       weights.push(Object.fromEntries(Object.entries(outputs).map(([name, values]) => [name, [...values]])));
     };
     for (let t = 1; weights.length < entries.length; t++) {
-      for (const survey of learner.optimizer.surveys?.(t) ?? []) {
-        const batches = entries.slice(weights.length, weights.length + survey.batches);
+      for (const calibration of recorder.optimizer.calibrations?.(t) ?? []) {
+        const batches = entries.slice(weights.length, weights.length + calibration.batches);
         if (batches.length === 0) break;
-        await runSurvey(machine, { ...survey, batches: batches.length }, () =>
-          learner.recordSurvey(survey, (pass) => differentiate(batches, learner, pass)),
+        await runCalibration(executor, { ...calibration, batches: batches.length }, () =>
+          recorder.recordCalibration(calibration, (pass) => differentiate(batches, recorder, pass)),
         );
         for (const _ of batches) await noteWeights();
       }
       if (t > steps.length) break;
-      await (await stepper.advance(1)).done;
+      await (await submitter.advance(1)).done;
       await noteWeights();
     }
-    return { weights, stateElements: machine.ledger.stateElements };
+    return { weights, stateElements: executor.ledger.stateElements };
   } finally {
-    machine.dispose();
+    executor.dispose();
   }
 }

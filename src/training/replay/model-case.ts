@@ -1,10 +1,10 @@
-import { shapeFromConfig, tensorsFromWeights, weightsFromTensors } from "../../data/huggingface.ts";
-import { readSafetensors } from "../../data/safetensors.ts";
+import { shapeFromConfig, tensorsFromWeights, weightsFromTensors } from "../../data/model-files/huggingface.ts";
+import { readSafetensors } from "../../data/model-files/safetensors.ts";
 import type { Gpu } from "../../gpu/device.ts";
 import { FULL_PRECISION } from "../../model/precision.ts";
-import { requireMethod } from "../blueprint.ts";
-import { exactGradients } from "../exact-gradients.ts";
-import { Run } from "../run.ts";
+import { exactGradients } from "../inspection/exact-gradients.ts";
+import { DeviceRun } from "../run/device-run.ts";
+import { requireMethod } from "../step/run-programs.ts";
 import { type ModelCaseFiles, type ModelReplay, readModelCase } from "./cases.ts";
 import { caseOptions } from "./options.ts";
 
@@ -22,7 +22,7 @@ export async function replayModelCase(gpu: Gpu, files: ModelCaseFiles): Promise<
   if (model.architecture === "gpt2" && sizes.sequence > model.positions) {
     throw new Error(`The sequences are longer than the model's ${model.positions} positions.`);
   }
-  const run = await Run.create(gpu, {
+  const run = await DeviceRun.create(gpu, {
     ...{ model, method: optimizer.method, precision: FULL_PRECISION, seed: 1 },
     training: { ...sizes, schedule: "constant", warmup: 0, clip: 0 },
     options: caseOptions(requireMethod(optimizer.method), optimizer.options, { ...model, ...sizes }),

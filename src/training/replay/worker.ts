@@ -1,9 +1,9 @@
 import { expose } from "comlink";
-import { InputError } from "../../experiment/errors.ts";
+import { InputError } from "../../common/errors.ts";
 import { type Gpu, requestGpu } from "../../gpu/device.ts";
 import type { Profile } from "../../gpu/recording.ts";
 import type { MethodReplay, ModelCaseFiles, ModelReplay } from "./cases.ts";
-import { type Comparison, compareMethodCase, compareModelCase } from "./compare.ts";
+import { type CaseComparison, compareMethodCase, compareModelCase } from "./compare.ts";
 import { replayMethodCase } from "./method-case.ts";
 import { replayModelCase } from "./model-case.ts";
 
@@ -11,7 +11,7 @@ import { replayModelCase } from "./model-case.ts";
 export type ReplayCase = { method: unknown } | { model: ModelCaseFiles };
 
 export type ReplayOutcome =
-  { replay: MethodReplay | ModelReplay; comparison: Comparison } | { error: string; badInput: boolean };
+  { replay: MethodReplay | ModelReplay; comparison: CaseComparison } | { error: string; badInput: boolean };
 
 const devices = new Map<string, Gpu>();
 

@@ -4,13 +4,8 @@ import { IconButton } from "../kit/Button.tsx";
 import { Menu } from "../kit/overlays.tsx";
 import { Panel, type PanelProps } from "../kit/surfaces.tsx";
 import { attempt } from "../messages.ts";
-import { type Look, Swatch } from "./look.tsx";
+import { type LegendEntry, Swatch } from "./look.tsx";
 import "./chart.css";
-
-export interface LegendEntry {
-  label: string;
-  look: Look;
-}
 
 interface ChartPanelProps extends PanelProps {
   /** Goes into saved pictures. */

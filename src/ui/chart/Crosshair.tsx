@@ -1,7 +1,7 @@
 import { type KeyboardEvent, type PointerEvent, type ReactElement, useId, useState } from "react";
-import { formatNumber } from "../../experiment/format.ts";
+import { formatNumber } from "../../common/format.ts";
 import { along, fractionOf } from "./axis.ts";
-import type { Curve, Layout } from "./layout.ts";
+import type { ChartLayout, Curve } from "./layout.ts";
 import { Swatch } from "./look.tsx";
 import { type Plane, within } from "./plane.ts";
 import { highlight, setZoom, usePointer } from "./pointer.ts";
@@ -18,7 +18,7 @@ interface Reading {
   mark?: string;
 }
 
-function readingsAt({ drawn }: Layout, x: number): Reading[] {
+function readingsAt({ drawn }: ChartLayout, x: number): Reading[] {
   const readings = drawn.flatMap(({ curve, line }) => {
     const value = valueAt(line, x);
     const mark = curve.marks?.find(([at]) => Math.abs(at - x / (curve.xFactor ?? 1)) <= Math.max(1, at / 200))?.[1];
@@ -28,12 +28,12 @@ function readingsAt({ drawn }: Layout, x: number): Reading[] {
 }
 
 /** The places in sight where some curve has a point, in order. */
-function stopsOf({ drawn, xRange: [low, high] }: Layout): number[] {
+function stopsOf({ drawn, xRange: [low, high] }: ChartLayout): number[] {
   const all = drawn.flatMap(({ curve, line }) => (curve.guide ? [] : line.map(([x]) => x)));
   return [...new Set(all)].filter((x) => x >= low && x <= high).sort((a, b) => a - b);
 }
 
-function Readout({ layout, x, readings }: { layout: Layout; x: number; readings: Reading[] }): ReactElement {
+function Readout({ layout, x, readings }: { layout: ChartLayout; x: number; readings: Reading[] }): ReactElement {
   const highlighted = usePointer((state) => state.highlighted);
   const shown = readings.filter(
     ({ curve }, index) => readings.length - index <= MOST_READINGS || curve.id === highlighted,
@@ -58,7 +58,7 @@ function Readout({ layout, x, readings }: { layout: Layout; x: number; readings:
 
 interface CrosshairProps {
   title: string;
-  layout: Layout;
+  layout: ChartLayout;
   plane: Plane;
   group: string;
   /** From the left of the plot to the right of its panel. */

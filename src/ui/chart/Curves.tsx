@@ -1,7 +1,7 @@
 import { memo, type ReactElement, type ReactNode, useId } from "react";
 import { Curve as Path } from "recharts";
 import { shorten, spreadTags, TAG_HEIGHT, textWidth } from "./labels.ts";
-import type { Drawn, Layout } from "./layout.ts";
+import type { ChartLayout, Drawn } from "./layout.ts";
 import { type Plane, within } from "./plane.ts";
 import { usePointer } from "./pointer.ts";
 import { type Point, valueAt } from "./trace.ts";
@@ -13,7 +13,7 @@ const MOST_MARKS = 60;
 const MOST_RAW = 8;
 
 /** Fades its children while another curve of the same chart is highlighted. */
-function Fading({ id, layout, children }: { id: string; layout: Layout; children: ReactNode }): ReactElement {
+function Fading({ id, layout, children }: { id: string; layout: ChartLayout; children: ReactNode }): ReactElement {
   const faded = usePointer(
     ({ highlighted }) => highlighted !== id && layout.drawn.some(({ curve }) => curve.id === highlighted),
   );
@@ -89,7 +89,7 @@ function Dots({ drawn: { curve, line }, plane }: { drawn: Drawn; plane: Plane })
 }
 
 /** Each curve's name, beside its end. */
-function Tags({ layout, plane }: { layout: Layout; plane: Plane }): ReactNode {
+function Tags({ layout, plane }: { layout: ChartLayout; plane: Plane }): ReactNode {
   const tags = layout.drawn.flatMap(({ curve, line }) => {
     const end = line.findLast(([x]) => x <= layout.xRange[1] * (1 + 1e-9));
     if (!end || curve.guide || !within(plane, plane.toX(end[0]), plane.toY(end[1]))) return [];
@@ -108,7 +108,7 @@ function Tags({ layout, plane }: { layout: Layout; plane: Plane }): ReactNode {
   ));
 }
 
-export const Curves = memo(function Curves(props: { layout: Layout; plane: Plane; tags: boolean }): ReactElement {
+export const Curves = memo(function Curves(props: { layout: ChartLayout; plane: Plane; tags: boolean }): ReactElement {
   const { layout, plane, tags } = props;
   const clip = useId();
   return (

@@ -5,7 +5,7 @@ import { IconButton } from "../kit/Button.tsx";
 import { onDemand } from "../kit/onDemand.ts";
 import type { PanelProps } from "../kit/surfaces.tsx";
 import { ChartPanel } from "./ChartPanel.tsx";
-import { type LayoutOptions, layOut } from "./layout.ts";
+import { type LayoutOptions, layOutChart } from "./layout.ts";
 import { setZoom, usePointer } from "./pointer.ts";
 import { useSize } from "./useSize.ts";
 import { useStable } from "./useStable.ts";
@@ -43,7 +43,7 @@ export function LineChart(props: LineChartProps): ReactElement {
   const zoom = usePointer((state) => state.zooms[group]);
   const [ref, size] = useSize();
   const options = useStable({ curves, x, y, smoothing, skipStart, xPadding });
-  const layout = useMemo(() => layOut(options, zoom), [options, zoom]);
+  const layout = useMemo(() => layOutChart(options, zoom), [options, zoom]);
   const blank = curves.every(({ series }) => series.every((points) => points.length === 0));
   const actions = (
     <>

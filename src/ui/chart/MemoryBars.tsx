@@ -1,7 +1,7 @@
 import { memo, type ReactElement, type ReactNode } from "react";
 import { Bar, BarChart, CartesianGrid, ReferenceLine, Tooltip, XAxis, YAxis } from "recharts";
-import { formatBytes } from "../../experiment/format.ts";
-import type { Memory } from "../../experiment/results.ts";
+import { formatBytes } from "../../common/format.ts";
+import type { Memory } from "../../gpu/ledger.ts";
 import type { PanelProps } from "../kit/surfaces.tsx";
 import { TICK_STYLE, ticksOf, tickText } from "./axis.ts";
 import { ChartPanel } from "./ChartPanel.tsx";

@@ -1,10 +1,10 @@
 import { memo, type ReactElement, useMemo } from "react";
 import { CartesianGrid, LineChart as RechartsChart, XAxis, type XAxisProps, YAxis, type YAxisProps } from "recharts";
-import { type Axis, TICK_STYLE, ticksOf, tickText } from "./axis.ts";
+import { type ChartAxis, TICK_STYLE, ticksOf, tickText } from "./axis.ts";
 import { Crosshair } from "./Crosshair.tsx";
 import { Curves, TAG_LETTERS } from "./Curves.tsx";
 import { shorten, TAG_HEIGHT, textWidth } from "./labels.ts";
-import type { Layout } from "./layout.ts";
+import type { ChartLayout } from "./layout.ts";
 import { planeOf } from "./plane.ts";
 import type { Range } from "./trace.ts";
 import type { Size } from "./useSize.ts";
@@ -14,13 +14,13 @@ const TICKS_HEIGHT = 20;
 
 interface PlotProps {
   title: string;
-  layout: Layout;
+  layout: ChartLayout;
   size: Size;
   group: string;
   tags: boolean;
 }
 
-function axisProps(axis: Axis, range: Range, ticks: number[]): XAxisProps & YAxisProps {
+function axisProps(axis: ChartAxis, range: Range, ticks: number[]): XAxisProps & YAxisProps {
   return {
     type: "number",
     scale: axis.log ? "log" : "linear",

@@ -1,7 +1,7 @@
-import { formatNumber } from "../../experiment/format.ts";
+import { formatNumber } from "../../common/format.ts";
 import type { Range } from "./trace.ts";
 
-export interface Axis {
+export interface ChartAxis {
   label: string;
   format?(value: number): string;
   log?: boolean;
@@ -15,7 +15,7 @@ export interface Axis {
 
 export const TICK_STYLE = { fill: "var(--ink-faint)", fontSize: 11 };
 
-export function plottable(value: number, axis: Axis): boolean {
+export function plottable(value: number, axis: ChartAxis): boolean {
   return Number.isFinite(value) && (!axis.log || value > 0);
 }
 
@@ -30,7 +30,7 @@ export function fractionOf([low, high]: Range, value: number, log = false): numb
 }
 
 /** A range of some width that holds the values, with `padding` of it to spare at each end that data decides. */
-export function rangeOf(values: number[], axis: Axis, padding: number): Range {
+export function rangeOf(values: number[], axis: ChartAxis, padding: number): Range {
   let [low, high] = [Infinity, -Infinity];
   for (const value of [...values, ...(axis.include ?? [])]) {
     if (!plottable(value, axis)) continue;
@@ -46,7 +46,7 @@ export function rangeOf(values: number[], axis: Axis, padding: number): Range {
   return [low >= 0 ? Math.max(0, below) : below, above];
 }
 
-function evenTicks([low, high]: Range, count: number, unit: Axis["unit"]): number[] {
+function evenTicks([low, high]: Range, count: number, unit: ChartAxis["unit"]): number[] {
   const base = unit === "bytes" ? 1024 ** Math.max(0, Math.floor(Math.log(high) / Math.log(1024))) : 1;
   const rough = Math.max((high - low) / count, unit ? 1 : 0) / base;
   const decade = 10 ** Math.floor(Math.log10(rough));
@@ -57,7 +57,7 @@ function evenTicks([low, high]: Range, count: number, unit: Axis["unit"]): numbe
 }
 
 /** About `count` round values within a range. */
-export function ticksOf(range: Range, axis: Axis, count: number): number[] {
+export function ticksOf(range: Range, axis: ChartAxis, count: number): number[] {
   const [low, high] = range;
   if (axis.ticks) return axis.ticks.filter((tick) => tick >= low && tick <= high);
   if (!axis.log || high / low < 5) return evenTicks(range, count, axis.unit);
@@ -72,5 +72,5 @@ export function ticksOf(range: Range, axis: Axis, count: number): number[] {
 }
 
 /** Without the zeros that only align figures in a column. */
-export const tickText = (axis: Axis, value: number): string =>
+export const tickText = (axis: ChartAxis, value: number): string =>
   axis.format?.(value).replace(/(\.\d*?[1-9])0+(?!\d)|\.0+(?!\d)/, "$1") ?? formatNumber(value);

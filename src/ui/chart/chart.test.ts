@@ -2,14 +2,14 @@ import { describe, expect, test } from "vitest";
 import { ticksOf } from "./axis.ts";
 import { frontierOf } from "./frontier.ts";
 import { spreadTags, TAG_HEIGHT } from "./labels.ts";
-import { layOut } from "./layout.ts";
+import { layOutChart } from "./layout.ts";
 import { lookOf } from "./look.tsx";
 import { valueAt } from "./trace.ts";
 
 const points = (count, f) => Array.from({ length: count }, (_, i) => [i + 1, f(i + 1)]);
 const curve = (series, more = {}) => ({ id: "a", label: "a", look: lookOf(0), series, ...more });
 const lay = (curves, more = {}, zoom = undefined) =>
-  layOut({ curves, x: { label: "x" }, y: { label: "y" }, ...more }, zoom);
+  layOutChart({ curves, x: { label: "x" }, y: { label: "y" }, ...more }, zoom);
 
 describe("a long curve", () => {
   const long = curve([points(50_000, (x) => (x === 31_337 ? 9 : 2))]);

@@ -1,4 +1,4 @@
-import { type Axis, along, plottable, rangeOf } from "./axis.ts";
+import { along, type ChartAxis, plottable, rangeOf } from "./axis.ts";
 import type { Look } from "./look.tsx";
 import { type Point, type Range, type Trace, trace } from "./trace.ts";
 
@@ -23,8 +23,8 @@ export interface Curve {
 
 export interface LayoutOptions {
   curves: Curve[];
-  x: Axis;
-  y: Axis;
+  x: ChartAxis;
+  y: ChartAxis;
   /** The smoothing window, as a fraction of the whole x range. */
   smoothing?: number;
   /** The opening fraction of the curves that the y range ignores, so that their ends can be told apart. */
@@ -37,10 +37,10 @@ export interface Drawn extends Trace {
   curve: Curve;
 }
 
-export interface Layout {
+export interface ChartLayout {
   drawn: Drawn[];
-  x: Axis;
-  y: Axis;
+  x: ChartAxis;
+  y: ChartAxis;
   whole: Range;
   xRange: Range;
   yRange: Range;
@@ -74,7 +74,7 @@ function endsOf(curve: Curve): number[] {
 }
 
 /** Decides the ranges, and the points to draw within them. */
-export function layOut(options: LayoutOptions, zoom?: Range): Layout {
+export function layOutChart(options: LayoutOptions, zoom?: Range): ChartLayout {
   const { curves, x, y, smoothing = 0, skipStart = 0, xPadding = 0 } = options;
   const whole = rangeOf(curves.flatMap(endsOf), x, xPadding);
   const xRange = zoom && plottable(zoom[0], x) ? zoom : whole;

@@ -27,3 +27,8 @@ export function Swatch({ look }: { look: Look }): ReactElement {
     </svg>
   );
 }
+
+export interface LegendEntry {
+  label: string;
+  look: Look;
+}

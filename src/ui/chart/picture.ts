@@ -1,6 +1,6 @@
 import { download, slug } from "../kit/files.ts";
-import type { LegendEntry } from "./ChartPanel.tsx";
 import { textWidth } from "./labels.ts";
+import type { LegendEntry } from "./look.tsx";
 
 const SVG = "http://www.w3.org/2000/svg";
 const MARGIN = 16;

@@ -1,5 +1,5 @@
 import { fractionOf } from "./axis.ts";
-import type { Layout } from "./layout.ts";
+import type { ChartLayout } from "./layout.ts";
 
 export interface Box {
   x: number;
@@ -14,7 +14,7 @@ export interface Plane extends Box {
   toY(value: number): number;
 }
 
-export function planeOf(box: Box, { x, y, xRange, yRange }: Layout): Plane {
+export function planeOf(box: Box, { x, y, xRange, yRange }: ChartLayout): Plane {
   // Browsers drop a path whose coordinates are astronomical, as a diverged run's are.
   const nearby = (fraction: number): number => Math.max(-20, Math.min(20, fraction));
   return {

@@ -1,4 +1,4 @@
-import { spread } from "../../experiment/statistics.ts";
+import { spread } from "../../experiment/results/statistics.ts";
 
 export type Point = readonly [x: number, y: number];
 export type Range = readonly [low: number, high: number];

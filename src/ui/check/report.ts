@@ -1,7 +1,8 @@
-import { type AdapterInfo, adapterName } from "../../experiment/results.ts";
+import { messageOf } from "../../common/errors.ts";
+import { adapterName } from "../../experiment/results/results.ts";
+import type { AdapterInfo } from "../../gpu/device.ts";
 import { PROFILES, type Profile } from "../../gpu/recording.ts";
 import { startReplayer } from "../../training/replay/client.ts";
-import { reasonOf } from "../messages.ts";
 import { CHECK_CASES } from "./cases.ts";
 
 export interface Finding {
@@ -21,7 +22,7 @@ export async function runChecks(found: (finding: Finding) => void, signal: Abort
     for (const { name, load } of CHECK_CASES) {
       const outcome = await load()
         .then((given) => replayer.replay(given, profile))
-        .catch((error) => ({ error: reasonOf(error) }));
+        .catch((error) => ({ error: messageOf(error) }));
       if (signal.aborted) return;
       const failures = "error" in outcome ? [outcome.error] : outcome.comparison.failures;
       const used = "error" in outcome ? "" : `error ${(100 * outcome.comparison.worst).toFixed(1)}% of the tolerance`;

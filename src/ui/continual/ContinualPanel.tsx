@@ -6,7 +6,7 @@ import {
   type GridSummary,
   type Quantity,
   summarizeGrid,
-} from "../../experiment/continual.ts";
+} from "../../experiment/results/continual.ts";
 import { Swatch } from "../chart/look.tsx";
 import { highlights } from "../chart/pointer.ts";
 import { Segmented } from "../kit/Segmented.tsx";

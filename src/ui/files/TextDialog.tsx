@@ -1,20 +1,20 @@
 import { FileText } from "lucide-react";
 import { type ReactElement, useEffect, useState } from "react";
-import { type DataConfig, TOKEN_KINDS } from "../../experiment/config.ts";
-import { formatCount, plural } from "../../experiment/format.ts";
-import { LIMITS, megabytes } from "../../experiment/limits.ts";
-import type { TextSummary } from "../../training/protocol.ts";
+import { messageOf } from "../../common/errors.ts";
+import { formatCount, plural } from "../../common/format.ts";
+import { LIMITS, megabytes } from "../../common/limits.ts";
+import { type DataConfig, TOKEN_KINDS } from "../../experiment/config/config.ts";
+import type { TextSummary } from "../../training/inputs/describe.ts";
 import { Button } from "../kit/Button.tsx";
 import { SelectField } from "../kit/fields.tsx";
 import { pickFiles } from "../kit/files.ts";
 import { Dialog } from "../kit/overlays.tsx";
 import { Notice } from "../kit/surfaces.tsx";
-import { reasonOf } from "../messages.ts";
 import { closeDialog, showDialog } from "../state/dialogs.ts";
 import { edit, useExperiment } from "../state/experiment.ts";
 import { keepInputs, missingInput } from "../state/inputs.ts";
 import { HOME, showView } from "../state/navigation.ts";
-import { trainer } from "../state/race.ts";
+import { client } from "../state/race.ts";
 import "./files.css";
 
 const ENCODINGS = [
@@ -72,14 +72,14 @@ function Preview({ file }: { file: File }): ReactElement {
       // The link's own way of reading comes first: if that gives its text, there is nothing to ask.
       const same =
         awaited &&
-        (await trainer()
+        (await client()
           .describeText(file, awaited.file ?? "", awaited)
           .catch(() => undefined));
       if (wanted && awaited?.hash && same?.hash === awaited.hash) return void adopt(file, awaited);
-      const summary = await trainer().describeText(file, file.name, { ...reading, tokens });
+      const summary = await client().describeText(file, file.name, { ...reading, tokens });
       if (wanted) setOutcome({ of: reading, summary });
     };
-    read().catch((error) => wanted && setOutcome({ of: reading, problem: reasonOf(error) }));
+    read().catch((error) => wanted && setOutcome({ of: reading, problem: messageOf(error) }));
     return () => {
       wanted = false;
     };

@@ -1,15 +1,15 @@
 import { unzipSync, zipSync } from "fflate";
-import { readBytes } from "../../data/text-file.ts";
-import { InputError } from "../../experiment/errors.ts";
-import { LIMITS, megabytes } from "../../experiment/limits.ts";
-import type { ModelFolder } from "../../training/protocol.ts";
+import { InputError } from "../../common/errors.ts";
+import { LIMITS, megabytes } from "../../common/limits.ts";
+import type { ModelFolder } from "../../data/model-files/folder.ts";
+import { readBytes } from "../../data/text/text-file.ts";
 import { download, slug } from "../kit/files.ts";
 import { tell } from "../messages.ts";
 import { openExperiment } from "../state/actions.ts";
 import { draftOf } from "../state/drafts.ts";
 import { useExperiment } from "../state/experiment.ts";
 import { keepInputs } from "../state/inputs.ts";
-import { trainer, useRace } from "../state/race.ts";
+import { client, useRace } from "../state/race.ts";
 
 const NEEDED = /(^|[\\/])(config\.json|tokenizer\.json|model\.safetensors)$/;
 
@@ -21,7 +21,7 @@ function nameOfRun(index: number): string {
 
 export async function downloadModel(index: number): Promise<void> {
   const name = nameOfRun(index);
-  const files = Object.entries(await trainer().exportRun(index));
+  const files = Object.entries(await client().exportRun(index));
   const contents = await Promise.all(files.map(async ([file, blob]) => [`${name}/${file}`, await readBytes(blob)]));
   // Weights hardly compress.
   download(`${name}.zip`, zipSync(Object.fromEntries(contents), { level: 0 }), "application/zip");
@@ -60,7 +60,7 @@ async function unzip(zip: File): Promise<ModelFolder> {
 
 /** Makes the folder the start of the present experiment's runs. */
 async function startFrom(folder: ModelFolder, name: string): Promise<void> {
-  const { hash, model, tokens, maxSequence = Infinity } = await trainer().describeFolder(folder);
+  const { hash, model, tokens, maxSequence = Infinity } = await client().describeFolder(folder);
   const { config } = useExperiment.getState();
   const start = { folder: name, hash };
   keepInputs({ ...config, start }, { folder });
@@ -80,7 +80,7 @@ async function startFrom(folder: ModelFolder, name: string): Promise<void> {
 }
 
 export async function startFromRun(index: number): Promise<void> {
-  await startFrom(await trainer().exportRun(index), nameOfRun(index));
+  await startFrom(await client().exportRun(index), nameOfRun(index));
 }
 
 export async function startFromFiles(files: File[]): Promise<void> {

@@ -1,8 +1,8 @@
-import { readBytes } from "../../data/text-file.ts";
-import { InputError } from "../../experiment/errors.ts";
-import { LIMITS } from "../../experiment/limits.ts";
-import { openJson, parseFile, refuseOversize } from "../../experiment/read.ts";
-import { reasonOf, tell } from "../messages.ts";
+import { InputError, messageOf } from "../../common/errors.ts";
+import { LIMITS } from "../../common/limits.ts";
+import { readBytes } from "../../data/text/text-file.ts";
+import { openJson, parseFile, refuseOversize } from "../../experiment/files/open-file.ts";
+import { tell } from "../messages.ts";
 import { openExperiment, openResults } from "../state/actions.ts";
 import { showDialog } from "../state/dialogs.ts";
 import { draftOf } from "../state/drafts.ts";
@@ -29,6 +29,6 @@ export async function openFiles(files: File[]): Promise<void> {
   if (files.length > 1) throw new InputError("Open one file at a time, or a model's folder.");
   if (!/\.json[c5]?$/i.test(file.name)) return showDialog({ name: "text", file });
   await openOurs(file).catch((error) => {
-    throw new InputError(`${file.name}: ${reasonOf(error)}`);
+    throw new InputError(`${file.name}: ${messageOf(error)}`);
   });
 }

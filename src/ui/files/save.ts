@@ -1,4 +1,4 @@
-import { resultsToCsv } from "../../experiment/csv.ts";
+import { resultsToCsv } from "../../experiment/results/csv.ts";
 import { download } from "../kit/files.ts";
 import { shownResults } from "../state/entries.ts";
 import { useExperiment } from "../state/experiment.ts";

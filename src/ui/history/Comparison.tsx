@@ -1,8 +1,8 @@
 import { type ReactElement, useState } from "react";
-import type { Config } from "../../experiment/config.ts";
-import { formatBytes, formatLoss } from "../../experiment/format.ts";
-import { adapterName, type Results } from "../../experiment/results.ts";
-import { summarize } from "../../experiment/summary.ts";
+import { formatBytes, formatLoss } from "../../common/format.ts";
+import type { Config } from "../../experiment/config/config.ts";
+import { adapterName, type Results } from "../../experiment/results/results.ts";
+import { summarize } from "../../experiment/results/summary.ts";
 import { LineChart } from "../chart/LineChart.tsx";
 import { lookOf, Swatch } from "../chart/look.tsx";
 import { highlights } from "../chart/pointer.ts";

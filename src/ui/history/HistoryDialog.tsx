@@ -1,15 +1,15 @@
 import { Pencil, Trash2 } from "lucide-react";
 import { type ReactElement, useCallback, useEffect, useState } from "react";
-import { formatLoss, plural } from "../../experiment/format.ts";
-import { LIMITS } from "../../experiment/limits.ts";
+import { messageOf } from "../../common/errors.ts";
+import { formatLoss, plural } from "../../common/format.ts";
+import { LIMITS } from "../../common/limits.ts";
 import { Button, IconButton } from "../kit/Button.tsx";
 import { Dialog } from "../kit/overlays.tsx";
 import { Badge, Notice } from "../kit/surfaces.tsx";
-import { reasonOf } from "../messages.ts";
 import { closeDialog } from "../state/dialogs.ts";
+import { database, HISTORY_VERSION, type HistoryEntry, storageProblem } from "../storage/database.ts";
 import { saveNow } from "./autosave.ts";
 import { type Compared, Comparison } from "./Comparison.tsx";
-import { database, HISTORY_VERSION, type Saved, storageProblem } from "./database.ts";
 import { listSaved, readResults, remove, rename, titleOf } from "./records.ts";
 import { reopen } from "./reopen.ts";
 import "./history.css";
@@ -17,7 +17,7 @@ import "./history.css";
 const WHEN = new Intl.DateTimeFormat("en", { dateStyle: "medium", timeStyle: "short" });
 
 interface ItemProps {
-  saved: Saved;
+  saved: HistoryEntry;
   chosen: boolean;
   onChoose(chosen: boolean): void;
   /** Takes a change to the history, after which the list is read again. */
@@ -86,7 +86,7 @@ function Item({ saved, chosen, onChoose, onChange }: ItemProps): ReactElement {
 }
 
 export function HistoryDialog(): ReactElement {
-  const [all, setAll] = useState<Saved[]>();
+  const [all, setAll] = useState<HistoryEntry[]>();
   const [problem, setProblem] = useState<string>();
   const [chosen, setChosen] = useState<string[]>([]);
   const [compared, setCompared] = useState<Compared[]>();
@@ -103,7 +103,7 @@ export function HistoryDialog(): ReactElement {
   const picked = readable.filter(({ id }) => chosen.includes(id));
   const compare = (): void => {
     const reading = picked.map(async (saved) => ({ title: titleOf(saved), results: await readResults(saved) }));
-    Promise.all(reading).then(setCompared, (error) => setProblem(reasonOf(error)));
+    Promise.all(reading).then(setCompared, (error) => setProblem(messageOf(error)));
   };
   if (compared) {
     return (
@@ -121,7 +121,7 @@ export function HistoryDialog(): ReactElement {
       {all?.length === 0 && (
         <p className="faint">Nothing yet. Every race saves itself here, in this browser, as it runs.</p>
       )}
-      <ul className="plain-list" aria-label="Saved experiments">
+      <ul className="plain-list" aria-label="HistoryEntry experiments">
         {readable.map((saved) => (
           <Item
             key={saved.id}

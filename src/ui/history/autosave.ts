@@ -1,8 +1,8 @@
-import { groupBySeed, type Results } from "../../experiment/results.ts";
+import { includes } from "../../experiment/config/identity.ts";
+import { groupBySeed, type Results } from "../../experiment/results/results.ts";
 import { hasEnded, progressOf } from "../state/entries.ts";
-import { includes } from "../state/identity.ts";
-import { isActive, trainer, useRace } from "../state/race.ts";
-import { store } from "./database.ts";
+import { client, isActive, useRace } from "../state/race.ts";
+import { store } from "../storage/database.ts";
 import { dropOldModels, writeInputs, writeResults } from "./records.ts";
 
 const FIRST_SAVE_MS = 2000;
@@ -54,7 +54,7 @@ function save(target: Claim): void {
         // A lost device gives no checkpoint, and the last one stands.
         const checkpoint =
           target === claim &&
-          (await trainer()
+          (await client()
             .checkpoint()
             .catch(() => undefined));
         if (checkpoint && target === claim) await db.put("checkpoints", checkpoint, id);

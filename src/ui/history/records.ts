@@ -1,15 +1,21 @@
-import { CORPORA } from "../../experiment/corpora.ts";
-import { refuseNewer } from "../../experiment/fields.ts";
-import { type Results, type Series, validateResults } from "../../experiment/results.ts";
-import { summarize } from "../../experiment/summary.ts";
+import { CORPORA } from "../../data/corpora.ts";
+import { refuseNewer } from "../../experiment/config/fields.ts";
+import { type Results, type Series, validateResults } from "../../experiment/results/results.ts";
+import { summarize } from "../../experiment/results/summary.ts";
 import { asStopped, progressOf } from "../state/entries.ts";
 import { inputsFor, textKey } from "../state/inputs.ts";
-import { type Database, database, HISTORY_VERSION, type PackedResults, type Saved } from "./database.ts";
+import {
+  type Database,
+  database,
+  HISTORY_VERSION,
+  type HistoryEntry,
+  type PackedResults,
+} from "../storage/database.ts";
 
 /** Checkpoints are large, so of the finished experiments only the latest keep their models. */
 const FINISHED_WITH_MODELS = 5;
 
-export function titleOf({ name, config: { runs, data } }: Saved): string {
+export function titleOf({ name, config: { runs, data } }: HistoryEntry): string {
   const labels = runs.slice(0, 3).map(({ label }) => label);
   const more = runs.length > labels.length ? ` and ${runs.length - labels.length} more` : "";
   return name ?? `${labels.join(" · ")}${more} on ${(data.corpus && CORPORA[data.corpus]?.name) ?? data.file}`;
@@ -34,7 +40,7 @@ function pack(results: Results): PackedResults {
 }
 
 /** Newest first. */
-export async function listSaved(db: Database): Promise<Saved[]> {
+export async function listSaved(db: Database): Promise<HistoryEntry[]> {
   return (await db.getAll("experiments")).sort((a, b) => b.savedAt - a.savedAt);
 }
 
@@ -73,7 +79,7 @@ export async function dropOldModels(db: Database): Promise<void> {
   for (const { id } of finished.slice(FINISHED_WITH_MODELS)) await db.delete("checkpoints", id);
 }
 
-export async function readResults(saved: Saved): Promise<Results> {
+export async function readResults(saved: HistoryEntry): Promise<Results> {
   refuseNewer("saved experiment", saved, HISTORY_VERSION);
   const results = await (await database()).get("results", saved.id);
   if (!results) throw new Error("It has been deleted, perhaps in another tab.");

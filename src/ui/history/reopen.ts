@@ -1,12 +1,12 @@
-import type { Config } from "../../experiment/config.ts";
+import type { Config } from "../../experiment/config/config.ts";
+import { raceKey } from "../../experiment/config/identity.ts";
 import { attempt, dismiss, tell } from "../messages.ts";
 import { openResults } from "../state/actions.ts";
 import { useExperiment } from "../state/experiment.ts";
-import { raceKey } from "../state/identity.ts";
 import { keepInputs, missingInput, textKey } from "../state/inputs.ts";
 import { canContinue, startRace, useRace } from "../state/race.ts";
+import { HISTORY_VERSION, type HistoryEntry, lookUp } from "../storage/database.ts";
 import { continueRecord, lockName, startAutosave } from "./autosave.ts";
-import { HISTORY_VERSION, lookUp, type Saved } from "./database.ts";
 import { listSaved, readResults, titleOf } from "./records.ts";
 
 /** Fetches the text and weights that a config names, if an earlier experiment has stored them. */
@@ -20,7 +20,7 @@ async function recallInputs(config: Config): Promise<void> {
   );
 }
 
-export async function reopen(saved: Saved, { goOn = false } = {}): Promise<void> {
+export async function reopen(saved: HistoryEntry, { goOn = false } = {}): Promise<void> {
   await attempt("This experiment cannot be reopened.", async () => {
     const results = await readResults(saved);
     const checkpoint = await lookUp((db) => db.get("checkpoints", saved.id));

@@ -1,12 +1,12 @@
 import { Shrink } from "lucide-react";
 import { type ReactElement, useState } from "react";
-import { formatLoss } from "../../experiment/format.ts";
-import { COMPRESSION_RATIOS } from "../../experiment/spectrum.ts";
+import { formatLoss } from "../../common/format.ts";
+import { COMPRESSION_RATIOS } from "../../experiment/results/spectrum.ts";
 import { LineChart } from "../chart/LineChart.tsx";
 import { Button } from "../kit/Button.tsx";
 import { attempt } from "../messages.ts";
 import type { Entry } from "../state/entries.ts";
-import { trainer, useRace } from "../state/race.ts";
+import { client, useRace } from "../state/race.ts";
 import { curvesBy } from "./curves.ts";
 
 const KINDS = [
@@ -34,7 +34,7 @@ export function Compression({ entries }: { entries: Entry[] }): ReactElement {
   const measure = async (): Promise<void> => {
     setBusy(true);
     await attempt("Compression could not be measured.", async () => {
-      for (const index of lacking) await trainer().compress(index);
+      for (const index of lacking) await client().compress(index);
     });
     setBusy(false);
   };

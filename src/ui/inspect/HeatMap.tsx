@@ -1,5 +1,5 @@
 import { type CSSProperties, type ReactElement, useState } from "react";
-import { formatCount } from "../../experiment/format.ts";
+import { formatCount } from "../../common/format.ts";
 import { valueAt } from "../chart/trace.ts";
 import { Panel, Table } from "../kit/surfaces.tsx";
 import type { Entry } from "../state/entries.ts";

@@ -1,13 +1,13 @@
 import { Microscope } from "lucide-react";
 import { type ReactElement, useMemo, useState } from "react";
-import { formatLoss } from "../../experiment/format.ts";
+import { formatLoss } from "../../common/format.ts";
 import { LineChart } from "../chart/LineChart.tsx";
 import { Button } from "../kit/Button.tsx";
 import { SelectField } from "../kit/fields.tsx";
 import { Segmented } from "../kit/Segmented.tsx";
 import { Notice } from "../kit/surfaces.tsx";
-import { Obstacles } from "../race/Obstacles.tsx";
-import { Transport } from "../race/Transport.tsx";
+import { RaceControls } from "../race/RaceControls.tsx";
+import { RaceProblems } from "../race/RaceProblems.tsx";
 import { useEntries } from "../state/entries.ts";
 import { edit, useExperiment } from "../state/experiment.ts";
 import { startRace, useCanTrain } from "../state/race.ts";
@@ -59,7 +59,7 @@ export function InspectView(): ReactElement {
     <div className="view inspect">
       <h1 className="visually-hidden">Inspect</h1>
       <div className="inspect-bar">
-        <Transport />
+        <RaceControls />
         <SelectField<string>
           label="Run"
           value={entry.id}
@@ -73,7 +73,7 @@ export function InspectView(): ReactElement {
           onChange={chooseMatrix}
         />
       </div>
-      <Obstacles />
+      <RaceProblems />
       {!(diagnostics.spectra && diagnostics.probes) && <Invitation />}
       <div className="inspect-charts">
         <HeatMap entry={entry} entries={entries} matrices={matrices} chosen={matrix} onChoose={chooseMatrix} />

@@ -1,5 +1,5 @@
 import { type ReactElement, useState } from "react";
-import type { RunResult } from "../../experiment/results.ts";
+import type { RunResult } from "../../experiment/results/results.ts";
 import {
   energyRank,
   entropyRank,
@@ -7,7 +7,7 @@ import {
   logCondition,
   normalizedStableRank,
   type SpectrumOf,
-} from "../../experiment/spectrum.ts";
+} from "../../experiment/results/spectrum.ts";
 import { LineChart } from "../chart/LineChart.tsx";
 import { Segmented } from "../kit/Segmented.tsx";
 import type { Entry } from "../state/entries.ts";

@@ -1,6 +1,6 @@
 import type { ReactElement } from "react";
-import { formatCount } from "../../experiment/format.ts";
-import { RESOLUTION, SPECTRA, type SpectrumOf } from "../../experiment/spectrum.ts";
+import { formatCount } from "../../common/format.ts";
+import { RESOLUTION, SPECTRA, type SpectrumOf } from "../../experiment/results/spectrum.ts";
 import { LineChart } from "../chart/LineChart.tsx";
 import type { Curve } from "../chart/layout.ts";
 import type { Point } from "../chart/trace.ts";

@@ -1,13 +1,13 @@
-import { formatCount } from "../../experiment/format.ts";
-import type { RunResult } from "../../experiment/results.ts";
-import type { Axis } from "../chart/axis.ts";
+import { formatCount } from "../../common/format.ts";
+import type { RunResult } from "../../experiment/results/results.ts";
+import type { ChartAxis } from "../chart/axis.ts";
 import type { Curve } from "../chart/layout.ts";
 import type { Point } from "../chart/trace.ts";
 import type { Entry } from "../state/entries.ts";
 
 export const INSPECT_GROUP = "inspect";
 
-export function stepAxis(steps: number): Axis {
+export function stepAxis(steps: number): ChartAxis {
   return { label: "Step", format: formatCount, unit: "whole", include: [0, steps] };
 }
 

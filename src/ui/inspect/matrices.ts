@@ -1,4 +1,4 @@
-import type { Config } from "../../experiment/config.ts";
+import type { Config } from "../../experiment/config/config.ts";
 import { modelStacks } from "../../model/transformer.ts";
 
 /** One attention or MLP matrix. Results know it by `name`. */

@@ -1,5 +1,5 @@
 import { Component, type ReactNode, Suspense } from "react";
-import { reasonOf } from "../messages.ts";
+import { messageOf } from "../../common/errors.ts";
 import { Button } from "./Button.tsx";
 import { Notice } from "./surfaces.tsx";
 
@@ -8,7 +8,7 @@ export class Boundary extends Component<{ children: ReactNode; fallback?: ReactN
   override state: { reason?: string } = {};
 
   static getDerivedStateFromError(error: unknown): { reason: string } {
-    return { reason: reasonOf(error) };
+    return { reason: messageOf(error) };
   }
 
   override render(): ReactNode {

@@ -1,4 +1,4 @@
-import { parseNumber } from "../../experiment/fields.ts";
+import { parseNumber } from "../../experiment/config/fields.ts";
 
 export interface NumberRules {
   min?: number;

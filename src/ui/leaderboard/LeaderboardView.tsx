@@ -1,8 +1,8 @@
 import { ChartLine, Play } from "lucide-react";
 import { type ReactElement, use, useMemo, useState } from "react";
-import { formatBytes, formatLoss, plural } from "../../experiment/format.ts";
-import { adapterName, groupBySeed, type Results, validateResults } from "../../experiment/results.ts";
-import { summarize, TWO_RATES_LABEL, TWO_RATES_NOTE } from "../../experiment/summary.ts";
+import { formatBytes, formatLoss, plural } from "../../common/format.ts";
+import { adapterName, groupBySeed, type Results, validateResults } from "../../experiment/results/results.ts";
+import { summarize, TWO_RATES_LABEL, TWO_RATES_NOTE } from "../../experiment/results/summary.ts";
 import { frontierOf } from "../chart/frontier.ts";
 import { LineChart } from "../chart/LineChart.tsx";
 import type { Curve } from "../chart/layout.ts";

@@ -1,6 +1,6 @@
 import type { ReactElement } from "react";
-import { formatBytes } from "../../experiment/format.ts";
-import type { Summary } from "../../experiment/summary.ts";
+import { formatBytes } from "../../common/format.ts";
+import type { Summary } from "../../experiment/results/summary.ts";
 import { FAMILIES } from "../../methods/declaration.ts";
 import { findMethod } from "../../methods/registry.ts";
 import { type Look, lookOf, Swatch } from "../chart/look.tsx";

@@ -1,7 +1,7 @@
 import { Play } from "lucide-react";
 import type { ReactElement } from "react";
-import type { PaperExperiment } from "../../experiment/papers.ts";
-import { TWO_RATES_NOTE } from "../../experiment/summary.ts";
+import { TWO_RATES_NOTE } from "../../experiment/results/summary.ts";
+import type { PaperExperiment } from "../../experiment/studies/papers.ts";
 import { Button } from "../kit/Button.tsx";
 import { Badge } from "../kit/surfaces.tsx";
 import { openExperiment } from "../state/actions.ts";

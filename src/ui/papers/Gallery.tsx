@@ -1,5 +1,5 @@
 import { type ReactElement, type ReactNode, useDeferredValue, useState } from "react";
-import { plainName } from "../../experiment/errors.ts";
+import { plainName } from "../../common/errors.ts";
 import { type Declaration, FAMILIES } from "../../methods/declaration.ts";
 import { METHODS } from "../../methods/registry.ts";
 import { Segmented } from "../kit/Segmented.tsx";

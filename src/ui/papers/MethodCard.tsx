@@ -3,7 +3,7 @@ import { type ReactElement, type ReactNode, useId } from "react";
 import type { Declaration } from "../../methods/declaration.ts";
 import { Button } from "../kit/Button.tsx";
 import { Badge } from "../kit/surfaces.tsx";
-import { Formula } from "./Formula.tsx";
+import { TexLines } from "./TexLines.tsx";
 
 const SAVINGS = { weights: "weights", gradients: "gradients", optimizerState: "state", activations: "activations" };
 
@@ -36,7 +36,7 @@ export function MethodCard({ method, onAdd, children }: MethodCardProps): ReactE
         <cite>{paper.title}</cite>. {[paper.authors, paper.year].filter(Boolean).join(", ")}
       </p>
       <p>{withCode(idea)}</p>
-      <Formula lines={formula} label={`The update rule of ${name}`} />
+      <TexLines lines={formula} label={`The update rule of ${name}`} />
       <dl className="method-facts small">
         <dt>Saves</dt>
         <dd>{saves.map((kind) => SAVINGS[kind]).join(", ") || "no memory"}</dd>

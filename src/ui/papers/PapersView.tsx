@@ -1,5 +1,5 @@
 import type { ReactElement, ReactNode } from "react";
-import { PAPER_EXPERIMENTS, paperExperimentOf } from "../../experiment/papers.ts";
+import { PAPER_EXPERIMENTS, paperExperimentOf } from "../../experiment/studies/papers.ts";
 import type { Declaration } from "../../methods/declaration.ts";
 import { METHODS } from "../../methods/registry.ts";
 import { addRun } from "../state/experiment.ts";

@@ -1,6 +1,6 @@
 import { ChevronDown, Copy, ListPlus, Plus, Trash2 } from "lucide-react";
 import { type ReactElement, useState } from "react";
-import type { RunInput } from "../../experiment/config.ts";
+import type { RunInput } from "../../experiment/config/config.ts";
 import { METHODS } from "../../methods/registry.ts";
 import { Button, IconButton } from "../kit/Button.tsx";
 import { Menu } from "../kit/overlays.tsx";

@@ -1,7 +1,7 @@
 import type { ReactElement } from "react";
-import { plural } from "../../experiment/format.ts";
-import { LIMITS } from "../../experiment/limits.ts";
-import { PRESET_NAMES, PRESETS, type PresetName, TRAINING_PRESETS } from "../../experiment/presets.ts";
+import { plural } from "../../common/format.ts";
+import { LIMITS } from "../../common/limits.ts";
+import { PRESET_NAMES, PRESETS, type PresetName, TRAINING_PRESETS } from "../../experiment/config/presets.ts";
 import { NumberField, SelectField } from "../kit/fields.tsx";
 import { Section } from "../setup/Section.tsx";
 import { ARCHITECTURE_NAMES, MODEL_SIZES } from "../setup/Settings.tsx";

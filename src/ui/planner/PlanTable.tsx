@@ -1,7 +1,7 @@
 import { Check, X } from "lucide-react";
 import type { ReactElement } from "react";
-import { formatBytes } from "../../experiment/format.ts";
-import type { Memory } from "../../experiment/results.ts";
+import { formatBytes } from "../../common/format.ts";
+import type { Memory } from "../../gpu/ledger.ts";
 import type { CATEGORIES } from "../chart/MemoryBars.tsx";
 import { Badge, Table } from "../kit/surfaces.tsx";
 

@@ -1,9 +1,9 @@
 import { Download } from "lucide-react";
 import type { ReactElement } from "react";
-import { formatNumber, plural } from "../../experiment/format.ts";
-import { formatJson } from "../../experiment/json.ts";
-import type { Memory } from "../../experiment/results.ts";
-import { parameterCount, plannedShape } from "../../training/plan.ts";
+import { formatNumber, plural } from "../../common/format.ts";
+import { formatJson } from "../../experiment/config/json.ts";
+import type { Memory } from "../../gpu/ledger.ts";
+import { parameterCount, plannedShape } from "../../training/step/memory-plan.ts";
 import { CATEGORIES, MemoryBars } from "../chart/MemoryBars.tsx";
 import { Button } from "../kit/Button.tsx";
 import { CheckField } from "../kit/fields.tsx";

@@ -1,8 +1,8 @@
 import { create } from "zustand";
-import type { Config, RunInput } from "../../experiment/config.ts";
-import { InputError } from "../../experiment/errors.ts";
-import { PRESETS, type PresetName } from "../../experiment/presets.ts";
-import { findReadyRun } from "../../experiment/runs.ts";
+import { InputError } from "../../common/errors.ts";
+import type { Config, RunInput } from "../../experiment/config/config.ts";
+import { PRESETS, type PresetName } from "../../experiment/config/presets.ts";
+import { findReadyRun } from "../../experiment/config/runs.ts";
 import { type Draft, draftOf, resolveNamed } from "../state/drafts.ts";
 
 const OPENING_RUNS: RunInput[] = [

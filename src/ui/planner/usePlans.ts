@@ -1,8 +1,8 @@
 import { type Remote, wrap } from "comlink";
 import { useEffect, useState } from "react";
-import type { Config, RunConfig } from "../../experiment/config.ts";
-import type { Plan, planConfig } from "../../training/plan.ts";
-import { reasonOf } from "../messages.ts";
+import { messageOf } from "../../common/errors.ts";
+import type { Config, RunConfig } from "../../experiment/config/config.ts";
+import type { Plan, planConfig } from "../../training/step/memory-plan.ts";
 
 export type Outcome = { plan: Plan; problem?: undefined } | { plan?: undefined; problem: string };
 
@@ -23,7 +23,7 @@ async function calculate(config: Config, run: RunConfig): Promise<Outcome> {
   try {
     return { plan: await Promise.race([planner.failed, planner.plan(config, run)]) };
   } catch (error) {
-    return { problem: reasonOf(error) };
+    return { problem: messageOf(error) };
   }
 }
 

@@ -1,4 +1,4 @@
 import { expose } from "comlink";
-import { planConfig } from "../../training/plan.ts";
+import { planConfig } from "../../training/step/memory-plan.ts";
 
 expose(planConfig);

@@ -1,6 +1,6 @@
 import type { ReactElement } from "react";
-import { formatBytes, formatLoss } from "../../experiment/format.ts";
-import type { Axis } from "../chart/axis.ts";
+import { formatBytes, formatLoss } from "../../common/format.ts";
+import type { ChartAxis } from "../chart/axis.ts";
 import { LineChart } from "../chart/LineChart.tsx";
 import { Segmented } from "../kit/Segmented.tsx";
 import { useEntries } from "../state/entries.ts";
@@ -36,7 +36,7 @@ export function LiveCharts(): ReactElement {
   const display = useDisplay();
   const { loss, logY, smoothing, skipStart } = display;
   const x = xAxisOf(config, display);
-  const y: Record<string, Axis> = {
+  const y: Record<string, ChartAxis> = {
     loss: { label: `${LOSSES[loss]} loss`, format: formatLoss, log: logY },
     rank: { label: "Stable rank", format: formatLoss, log: logY },
     state: { label: "Optimizer state", format: formatBytes, unit: "bytes", log: logY, include: [0] },

@@ -1,6 +1,6 @@
 import type { ReactElement } from "react";
-import { formatLoss } from "../../experiment/format.ts";
-import type { Summary } from "../../experiment/summary.ts";
+import { formatLoss } from "../../common/format.ts";
+import type { Summary } from "../../experiment/results/summary.ts";
 import { Badge } from "../kit/surfaces.tsx";
 
 /** A run's loss as mean ± deviation over its seeds, and what went wrong with any of them. */

@@ -1,6 +1,6 @@
 import { type ReactElement, useDeferredValue, useState } from "react";
-import { formatBytes, formatLoss } from "../../experiment/format.ts";
-import { summarize } from "../../experiment/summary.ts";
+import { formatBytes, formatLoss } from "../../common/format.ts";
+import { summarize } from "../../experiment/results/summary.ts";
 import { frontierOf } from "../chart/frontier.ts";
 import { LineChart } from "../chart/LineChart.tsx";
 import type { Curve } from "../chart/layout.ts";

@@ -11,9 +11,9 @@ import { useRace } from "../state/race.ts";
 import { TuneButton } from "../tune/TuneButton.tsx";
 import { DisplayControls } from "./DisplayControls.tsx";
 import { LiveCharts } from "./LiveCharts.tsx";
-import { Obstacles } from "./Obstacles.tsx";
+import { RaceControls } from "./RaceControls.tsx";
+import { RaceProblems } from "./RaceProblems.tsx";
 import { Standings } from "./Standings.tsx";
-import { Transport } from "./Transport.tsx";
 import "./race.css";
 
 const Details = onDemand(() => import("./Details.tsx"), "Details");
@@ -38,7 +38,7 @@ export function RaceView(): ReactElement {
     <div className="race">
       <h1 className="visually-hidden">Race</h1>
       <div className="toolbar">
-        <Transport />
+        <RaceControls />
         <DisplayControls />
         <div className="row">
           <TuneButton />
@@ -47,7 +47,7 @@ export function RaceView(): ReactElement {
       </div>
       <Setup />
       <div className="stage">
-        <Obstacles />
+        <RaceProblems />
         <LiveCharts />
         <Standings />
         <Boundary>{begun && <Details />}</Boundary>

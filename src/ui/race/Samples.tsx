@@ -1,17 +1,17 @@
 import { Dices } from "lucide-react";
 import { type ReactElement, type RefObject, useEffect, useRef, useState } from "react";
-import { formatCount } from "../../experiment/format.ts";
-import { runKey, settingsKey } from "../../training/identity.ts";
-import type { Sample, SampleRequest } from "../../training/protocol.ts";
+import { messageOf } from "../../common/errors.ts";
+import { formatCount } from "../../common/format.ts";
+import { runKey, settingsKey } from "../../experiment/config/identity.ts";
+import type { Sample, SampleRequest } from "../../training/inspection/sampling.ts";
 import { Swatch } from "../chart/look.tsx";
 import { highlights } from "../chart/pointer.ts";
 import { IconButton } from "../kit/Button.tsx";
 import { NumberField, TextField } from "../kit/fields.tsx";
 import { Panel } from "../kit/surfaces.tsx";
-import { reasonOf } from "../messages.ts";
 import { type Entry, hasEnded, stepsOf, useEntries } from "../state/entries.ts";
 import { useExperiment } from "../state/experiment.ts";
-import { trainer, useRace } from "../state/race.ts";
+import { client, useRace } from "../state/race.ts";
 
 /** Writing costs training time, so a run is sampled this many times in its life, and only while in sight. */
 const SAMPLES_PER_RUN = 8;
@@ -49,8 +49,8 @@ function RunSample({ entry, request }: { entry: Entry; request: SampleRequest })
     const [asked] = JSON.parse(question) as [SampleRequest];
     const common = { question, prompt: asked.prompt };
     queue = queue
-      .then(async () => wanted && setAnswer({ ...common, sample: await trainer().sample(index, asked) }))
-      .catch((error) => setAnswer({ ...common, problem: reasonOf(error) }));
+      .then(async () => wanted && setAnswer({ ...common, sample: await client().sample(index, asked) }))
+      .catch((error) => setAnswer({ ...common, problem: messageOf(error) }));
     return () => {
       wanted = false;
     };

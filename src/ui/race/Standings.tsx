@@ -1,6 +1,6 @@
 import { type ReactElement, useDeferredValue } from "react";
-import { formatBytes, formatCount, formatLoss, formatSeconds } from "../../experiment/format.ts";
-import { spread } from "../../experiment/statistics.ts";
+import { formatBytes, formatCount, formatLoss, formatSeconds } from "../../common/format.ts";
+import { spread } from "../../experiment/results/statistics.ts";
 import {
   defaultBaseline,
   needsTwoRatesNote,
@@ -8,7 +8,7 @@ import {
   summarize,
   TWO_RATES_LABEL,
   TWO_RATES_NOTE,
-} from "../../experiment/summary.ts";
+} from "../../experiment/results/summary.ts";
 import { Swatch } from "../chart/look.tsx";
 import { highlights } from "../chart/pointer.ts";
 import { Button } from "../kit/Button.tsx";

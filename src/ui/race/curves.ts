@@ -1,13 +1,13 @@
-import type { Config } from "../../experiment/config.ts";
-import { formatCount, formatNumber } from "../../experiment/format.ts";
-import type { RunResult } from "../../experiment/results.ts";
-import { spread } from "../../experiment/statistics.ts";
-import type { Axis } from "../chart/axis.ts";
+import { formatCount, formatNumber } from "../../common/format.ts";
+import type { Config } from "../../experiment/config/config.ts";
+import type { RunResult } from "../../experiment/results/results.ts";
+import { spread } from "../../experiment/results/statistics.ts";
+import type { ChartAxis } from "../chart/axis.ts";
 import type { Curve } from "../chart/layout.ts";
 import type { Entry } from "../state/entries.ts";
 import type { Display } from "./display.ts";
 
-export function xAxisOf({ training }: Config, { xAxis, logX: log }: Pick<Display, "xAxis" | "logX">): Axis {
+export function xAxisOf({ training }: Config, { xAxis, logX: log }: Pick<Display, "xAxis" | "logX">): ChartAxis {
   if (xAxis === "time") return { label: "Training time (s)", log, include: [0] };
   const perStep = xAxis === "tokens" ? training.batch * training.sequence : 1;
   const [label, format] = xAxis === "tokens" ? ["Tokens", formatNumber] : ["Step", formatCount];

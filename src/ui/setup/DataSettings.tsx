@@ -1,7 +1,7 @@
 import { FileText } from "lucide-react";
 import type { ReactElement } from "react";
-import { TOKEN_KINDS } from "../../experiment/config.ts";
-import { CORPORA, CORPUS_IDS, type CorpusId } from "../../experiment/corpora.ts";
+import { CORPORA, CORPUS_IDS, type CorpusId } from "../../data/corpora.ts";
+import { TOKEN_KINDS } from "../../experiment/config/config.ts";
 import { Button } from "../kit/Button.tsx";
 import { SelectField } from "../kit/fields.tsx";
 import { showDialog } from "../state/dialogs.ts";

@@ -1,6 +1,6 @@
 import type { ReactElement } from "react";
-import { type Config, scaleOf } from "../../experiment/config.ts";
-import { LIMITS } from "../../experiment/limits.ts";
+import { LIMITS } from "../../common/limits.ts";
+import { type Config, scaleOf } from "../../experiment/config/config.ts";
 import type { Option, OptionValue } from "../../methods/options.ts";
 import { ACTIVATION_FORMATS, MATMUL_FORMATS, type Precision, ROUNDINGS, STATE_FORMATS } from "../../model/precision.ts";
 import { Button } from "../kit/Button.tsx";

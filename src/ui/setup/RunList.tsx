@@ -1,6 +1,6 @@
 import { ChevronDown, Copy, Plus, Trash2 } from "lucide-react";
 import { type ReactElement, useState } from "react";
-import { type Config, scaleOf } from "../../experiment/config.ts";
+import { type Config, scaleOf } from "../../experiment/config/config.ts";
 import { lookOf, Swatch } from "../chart/look.tsx";
 import { highlight, highlights } from "../chart/pointer.ts";
 import { Boundary } from "../kit/Boundary.tsx";

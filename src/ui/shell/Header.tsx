@@ -1,6 +1,6 @@
 import { Check, Cpu, History, Link, SunMoon } from "lucide-react";
 import { type MouseEvent, type ReactElement, useState } from "react";
-import { adapterName } from "../../experiment/results.ts";
+import { adapterName } from "../../experiment/results/results.ts";
 import { Button, IconButton } from "../kit/Button.tsx";
 import { Popover } from "../kit/overlays.tsx";
 import { tell } from "../messages.ts";

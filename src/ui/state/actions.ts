@@ -1,14 +1,16 @@
 /** What any view may do to the experiment as a whole. */
-import type { Config, ConfigInput } from "../../experiment/config.ts";
-import { decodeLink, encodeLink } from "../../experiment/link.ts";
+
+import { messageOf } from "../../common/errors.ts";
+import type { Config, ConfigInput } from "../../experiment/config/config.ts";
+import { decodeLink, encodeLink } from "../../experiment/config/share-link.ts";
 import { findAdapter, GpuUnavailable } from "../../gpu/device.ts";
-import type { AdapterStatus } from "../../training/protocol.ts";
+import type { AdapterStatus } from "../../training/worker/protocol.ts";
 import { usePointer } from "../chart/pointer.ts";
-import { attempt, dismiss, type Message, reasonOf, tell } from "../messages.ts";
+import { attempt, dismiss, type Message, tell } from "../messages.ts";
 import { resolveNamed } from "./drafts.ts";
 import { openingConfig, replaceConfig, useExperiment } from "./experiment.ts";
 import { addressOf, HOME, showView } from "./navigation.ts";
-import { type Opened, resetRace, startRace, useRace } from "./race.ts";
+import { type OpenedResults, resetRace, startRace, useRace } from "./race.ts";
 
 let standingNote: string | undefined;
 /** Marks the browser's history entries that belong to the open experiment, however it has been edited since. */
@@ -51,7 +53,7 @@ export async function openExperiment(input: ConfigInput, { start, note }: OpenOp
 }
 
 /** Draws results in the Race view as if they had just been trained. */
-export async function openResults(opened: Opened): Promise<void> {
+export async function openResults(opened: OpenedResults): Promise<void> {
   await goTo(opened.results.config);
   useRace.setState({ opened });
 }
@@ -72,7 +74,7 @@ async function readAddress(): Promise<void> {
     await switchTo(location.hash ? decodeLink(location.hash) : openingConfig(defaultPreset()));
   } catch (error) {
     await resetRace();
-    useExperiment.setState({ linkProblem: reasonOf(error) });
+    useExperiment.setState({ linkProblem: messageOf(error) });
   }
 }
 
@@ -80,7 +82,7 @@ async function readAddress(): Promise<void> {
 function adapterStatus(): Promise<AdapterStatus> {
   return findAdapter().then(
     ({ info }) => ({ adapter: info }),
-    (error) => ({ reason: error instanceof GpuUnavailable ? error.reason : "no-adapter", message: reasonOf(error) }),
+    (error) => ({ reason: error instanceof GpuUnavailable ? error.reason : "no-adapter", message: messageOf(error) }),
   );
 }
 

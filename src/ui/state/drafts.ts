@@ -1,7 +1,7 @@
-import { type Config, type RunConfig, type RunInput, scaleOf } from "../../experiment/config.ts";
-import { LIMITS } from "../../experiment/limits.ts";
-import { resolveConfig } from "../../experiment/resolve.ts";
-import { freeLabel, READY_RUNS, type ReadyRun } from "../../experiment/runs.ts";
+import { LIMITS } from "../../common/limits.ts";
+import { type Config, type RunConfig, type RunInput, scaleOf } from "../../experiment/config/config.ts";
+import { resolveConfig } from "../../experiment/config/resolve.ts";
+import { freeLabel, READY_RUNS, type ReadyRun } from "../../experiment/config/runs.ts";
 import { type OptionValues, type Scale, withDefaults } from "../../methods/options.ts";
 import { FULL_PRECISION } from "../../model/precision.ts";
 

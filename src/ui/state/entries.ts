@@ -1,7 +1,8 @@
 import { useMemo } from "react";
-import type { Config, RunConfig } from "../../experiment/config.ts";
-import { MEMORY_KEYS, type Memory, type Results, type RunResult } from "../../experiment/results.ts";
-import { runKey, settingsKey } from "../../training/identity.ts";
+import type { Config, RunConfig } from "../../experiment/config/config.ts";
+import { runKey, settingsKey } from "../../experiment/config/identity.ts";
+import type { Results, RunResult } from "../../experiment/results/results.ts";
+import { MEMORY_KEYS, type Memory } from "../../gpu/ledger.ts";
 import { type Look, lookOf } from "../chart/look.tsx";
 import { useExperiment } from "./experiment.ts";
 import { selectResults, useRace } from "./race.ts";
@@ -16,7 +17,7 @@ export interface Entry {
   run: RunConfig;
   /** Its results, a seed each. Empty until it has been started as it is now set. */
   seeds: RunResult[];
-  /** Where those are in the trainer's `results.runs`. */
+  /** Where those are in the client's `results.runs`. */
   indices: number[];
 }
 

@@ -1,6 +1,6 @@
 import { beforeEach, expect, test } from "vitest";
-import { resolveConfig } from "../../experiment/resolve.ts";
-import { READY_RUNS } from "../../experiment/runs.ts";
+import { resolveConfig } from "../../experiment/config/resolve.ts";
+import { READY_RUNS } from "../../experiment/config/runs.ts";
 import { draftOf, resolveNamed } from "./drafts.ts";
 import { addRun, duplicateRun, edit, removeRun, replaceConfig, useExperiment } from "./experiment.ts";
 

@@ -1,8 +1,8 @@
 import { create } from "zustand";
-import type { Config, RunInput } from "../../experiment/config.ts";
-import { InputError } from "../../experiment/errors.ts";
-import { findReadyRun } from "../../experiment/runs.ts";
-import { TWO_RATES_LABEL } from "../../experiment/summary.ts";
+import { InputError } from "../../common/errors.ts";
+import type { Config, RunInput } from "../../experiment/config/config.ts";
+import { findReadyRun } from "../../experiment/config/runs.ts";
+import { TWO_RATES_LABEL } from "../../experiment/results/summary.ts";
 import { type Draft, draftOf, resolveNamed } from "./drafts.ts";
 
 const OPENING_RUNS = ["adamw", TWO_RATES_LABEL, "muon", "galore", "adafactor"];

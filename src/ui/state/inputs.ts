@@ -1,6 +1,7 @@
 import { create } from "zustand";
-import type { Config, DataConfig } from "../../experiment/config.ts";
-import type { ModelFolder, RaceInputs } from "../../training/protocol.ts";
+import type { ModelFolder } from "../../data/model-files/folder.ts";
+import type { Config, DataConfig } from "../../experiment/config/config.ts";
+import type { RaceInputs } from "../../training/inputs/race-inputs.ts";
 
 /** The files that a config names but cannot carry, by their hashes. They never leave the browser. */
 export const useInputs = create<{ texts: Record<string, Blob>; folders: Record<string, ModelFolder> }>(() => ({

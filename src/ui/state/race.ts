@@ -1,15 +1,15 @@
 import { create } from "zustand";
-import type { Config } from "../../experiment/config.ts";
-import { adapterName, type Results } from "../../experiment/results.ts";
-import { Trainer } from "../../training/client.ts";
-import { type AdapterStatus, IDLE, type RaceState } from "../../training/protocol.ts";
+import type { Config } from "../../experiment/config/config.ts";
+import { raceKey, sameSettings } from "../../experiment/config/identity.ts";
+import { adapterName, type Results } from "../../experiment/results/results.ts";
+import { type AdapterStatus, IDLE, type RaceState } from "../../training/worker/protocol.ts";
+import { RaceClient } from "../../training/worker/race-client.ts";
 import { useExperiment } from "./experiment.ts";
-import { raceKey, sameCourse } from "./identity.ts";
 import { inputsFor, missingInput, useInputs } from "./inputs.ts";
 import { keepAwake } from "./wakeLock.ts";
 
 /** Results that were not trained in this tab just now. */
-export interface Opened {
+export interface OpenedResults {
   results: Results;
   /** Where they are from: a file's name, say. */
   source: string;
@@ -20,8 +20,8 @@ interface RaceStore {
   /** Absent until the browser has answered. */
   gpu?: AdapterStatus;
   race: RaceState;
-  /** Shown until the trainer has results of its own. */
-  opened?: Opened;
+  /** Shown until the client has results of its own. */
+  opened?: OpenedResults;
   /** Pause was pressed and the worker has yet to confirm it. */
   pausing: boolean;
 }
@@ -34,13 +34,13 @@ export const isActive = ({ phase }: RaceState): boolean => phase === "running" |
 
 export const selectTraining = ({ race, pausing }: RaceStore): boolean => !pausing && isActive(race);
 
-let worker: Trainer | undefined;
+let worker: RaceClient | undefined;
 let raced: Config | undefined;
 
-/** The page's trainer. Its worker is loaded when first needed. */
-export function trainer(): Trainer {
+/** The page's client. Its worker is loaded when first needed. */
+export function client(): RaceClient {
   if (!worker) {
-    worker = new Trainer();
+    worker = new RaceClient();
     worker.subscribe((race) =>
       useRace.setState(({ opened, pausing }) => ({
         race,
@@ -70,18 +70,18 @@ export async function startRace(): Promise<void> {
   const { race, opened, gpu, pausing } = useRace.getState();
   if (!gpu?.adapter || missingInput(config)) return;
   useRace.setState({ pausing: false });
-  if ((pausing || race.phase === "paused") && raced && raceKey(raced) === raceKey(config)) return trainer().resume();
+  if ((pausing || race.phase === "paused") && raced && raceKey(raced) === raceKey(config)) return client().resume();
   raced = config;
   const usable = opened && canContinue(opened.results) ? opened : undefined;
   const earlier = usable?.checkpoint ? { checkpoint: usable.checkpoint } : { results: usable?.results };
   useRace.setState({ race: { ...race, phase: "preparing", error: undefined } });
-  await trainer().start(config, { ...inputsFor(config), ...earlier });
+  await client().start(config, { ...inputsFor(config), ...earlier });
 }
 
 export async function pauseRace(): Promise<void> {
   if (!selectTraining(useRace.getState())) return;
   useRace.setState({ pausing: true });
-  await trainer().pause();
+  await client().pause();
 }
 
 export async function resetRace(): Promise<void> {
@@ -99,7 +99,7 @@ export async function restartRace(): Promise<void> {
 useExperiment.subscribe(({ config }) => {
   if (!raced || raceKey(raced) === raceKey(config)) return;
   const state = useRace.getState();
-  if (selectTraining(state)) void (sameCourse(raced, config) ? startRace() : pauseRace());
+  if (selectTraining(state)) void (sameSettings(raced, config) ? startRace() : pauseRace());
   else if (state.race.error) useRace.setState({ race: { ...state.race, error: undefined } });
 });
 

@@ -1,6 +1,6 @@
 import type { ReactElement } from "react";
-import { formatLoss, formatNumber } from "../../experiment/format.ts";
-import { type Sweep, type SweepCurve, sweepCurves, sweepWarning } from "../../experiment/sweep.ts";
+import { formatLoss, formatNumber } from "../../common/format.ts";
+import { type Sweep, type SweepCurve, sweepCurves, sweepWarning } from "../../experiment/sweep/sweep.ts";
 import { LineChart } from "../chart/LineChart.tsx";
 import type { Curve } from "../chart/layout.ts";
 import { lookOf, Swatch } from "../chart/look.tsx";

@@ -1,9 +1,9 @@
 import { Download, Pause, Play } from "lucide-react";
 import type { ReactElement } from "react";
-import { sweepToCsv } from "../../experiment/csv.ts";
-import { LIMITS } from "../../experiment/limits.ts";
-import { pendingTrials, plannedTrials, type Sweep, sweepCurves, sweepReport } from "../../experiment/sweep.ts";
-import { DEFAULT_POINTS, sweepableOptions } from "../../experiment/sweep-plan.ts";
+import { LIMITS } from "../../common/limits.ts";
+import { sweepToCsv } from "../../experiment/sweep/csv.ts";
+import { DEFAULT_POINTS, sweepableOptions } from "../../experiment/sweep/grids.ts";
+import { pendingTrials, plannedTrials, type Sweep, sweepCurves, sweepReport } from "../../experiment/sweep/sweep.ts";
 import { Button } from "../kit/Button.tsx";
 import { NumberField, SelectField } from "../kit/fields.tsx";
 import { download } from "../kit/files.ts";

@@ -1,8 +1,8 @@
-import type { Config } from "../../experiment/config.ts";
-import { adapterName, type Results } from "../../experiment/results.ts";
-import { lookUp, store } from "../history/database.ts";
-import { raceKey } from "../state/identity.ts";
+import type { Config } from "../../experiment/config/config.ts";
+import { raceKey } from "../../experiment/config/identity.ts";
+import { adapterName, type Results } from "../../experiment/results/results.ts";
 import { useRace } from "../state/race.ts";
+import { lookUp, store } from "../storage/database.ts";
 
 /** After this a trial is trained again, as Optiscope itself may have changed. */
 const KEPT_MS = 7 * 24 * 3600 * 1000;

@@ -1,13 +1,20 @@
-import type { Config } from "../../experiment/config.ts";
-import type { Results } from "../../experiment/results.ts";
-import { type PlannedTrial, planSweep, runSweep, type Sweep, samePlan, sweepCurves } from "../../experiment/sweep.ts";
-import { type SweepSettings, sweepableOptions } from "../../experiment/sweep-plan.ts";
-import { Trainer } from "../../training/client.ts";
-import { reasonOf } from "../messages.ts";
+import { messageOf } from "../../common/errors.ts";
+import type { Config } from "../../experiment/config/config.ts";
+import { raceKey } from "../../experiment/config/identity.ts";
+import type { Results } from "../../experiment/results/results.ts";
+import { type SweepSettings, sweepableOptions } from "../../experiment/sweep/grids.ts";
+import {
+  type PlannedTrial,
+  planSweep,
+  runSweep,
+  type Sweep,
+  samePlan,
+  sweepCurves,
+} from "../../experiment/sweep/sweep.ts";
+import { RaceClient } from "../../training/worker/race-client.ts";
 import { showDialog } from "../state/dialogs.ts";
 import { hasEnded, progressOf } from "../state/entries.ts";
 import { edit, useExperiment } from "../state/experiment.ts";
-import { raceKey } from "../state/identity.ts";
 import { inputsFor } from "../state/inputs.ts";
 import { pauseRace, selectTraining, useRace } from "../state/race.ts";
 import { keepAwake } from "../state/wakeLock.ts";
@@ -24,7 +31,7 @@ export function stopTuning(): void {
 
 /** Trains trials in a worker of their own, which leaves the race as it is and ends with the signal. */
 function trialTrainer(signal: AbortSignal): (config: Config, trial: PlannedTrial) => Promise<Results> {
-  const worker = new Trainer();
+  const worker = new RaceClient();
   signal.addEventListener("abort", () => worker.close());
   return async (config, trial) => {
     const known = await recallTrial(config);
@@ -57,7 +64,7 @@ export async function continueTuning(): Promise<void> {
     const onTrial = (sweep: Sweep): void => void (signal.aborted || useTuning.setState({ sweep }));
     await runSweep(sweep, { train: trialTrainer(signal), onTrial, signal });
   } catch (error) {
-    if (!signal.aborted) useTuning.setState({ problem: reasonOf(error) });
+    if (!signal.aborted) useTuning.setState({ problem: messageOf(error) });
   }
   if (!signal.aborted) stopTuning();
 }
@@ -71,7 +78,7 @@ export async function tune(settings: SweepSettings): Promise<void> {
     const planned = planSweep(config, settings);
     useTuning.setState({ settings, sweep: earlier && samePlan(earlier, planned) ? earlier : planned });
   } catch (error) {
-    return useTuning.setState({ settings, sweep: undefined, problem: reasonOf(error) });
+    return useTuning.setState({ settings, sweep: undefined, problem: messageOf(error) });
   }
   await continueTuning();
 }

@@ -1,0 +1,138 @@
+import { z } from "zod";
+import { LIMITS } from "../../common/limits.ts";
+import { CORPUS_IDS } from "../../data/corpora.ts";
+import type { OptionValues, Scale } from "../../methods/options.ts";
+import { ACTIVATION_FORMATS, MATMUL_FORMATS, ROUNDINGS, STATE_FORMATS } from "../../model/precision.ts";
+import { ARCHITECTURES, type ArchitectureName } from "../../model/shape.ts";
+import { flagField, integerField, list, oneOf, realField, section, text } from "./fields.ts";
+import { PRESET_NAMES } from "./presets.ts";
+
+export const CONFIG_VERSION = 1;
+export const TOKEN_KINDS = ["characters", "bytes"] as const;
+export const SCHEDULES = ["cosine", "constant", "linear", "wsd"] as const;
+export const KERNEL_CHOICES = ["auto", "hardware", "software"] as const;
+
+const PATH_LENGTH = 4096;
+const size = (max: number, help: string) => integerField(1, max).optional().describe(help);
+
+const model = section({
+  architecture: oneOf("architecture", ARCHITECTURES).optional(),
+  width: size(LIMITS.width, "Channels of the residual stream."),
+  layers: size(LIMITS.layers, "Transformer blocks."),
+  heads: size(LIMITS.heads, "Attention heads; must divide the width."),
+  ffn: size(LIMITS.ffn, "Width of the feed-forward layer."),
+  vocabulary: size(LIMITS.vocabulary, "For memory planning only; training takes the text's vocabulary."),
+});
+
+const data = section({
+  corpus: oneOf("corpus", CORPUS_IDS).optional().describe("A built-in text."),
+  file: text(PATH_LENGTH).optional().describe("Your own text, relative to the config."),
+  hash: text(200).optional().describe("Identifies the file's text. Optiscope writes it, and refuses another text."),
+  encoding: text(40).optional().describe("The file's encoding, if the guess is wrong."),
+  field: text(200).optional().describe("The field or column of a JSON Lines or CSV file that holds the text."),
+  tokens: oneOf("kind of token", TOKEN_KINDS).default("characters"),
+});
+
+const start = section({
+  folder: text(PATH_LENGTH).describe("A Hugging Face folder to start from, relative to the config."),
+  hash: text(200).optional().describe("Identifies the weights. Optiscope writes it, and refuses other weights."),
+});
+
+const training = section({
+  steps: size(LIMITS.steps, "Updates in a run."),
+  sequence: size(LIMITS.sequence, "Tokens in a window."),
+  batch: size(LIMITS.batch, "Windows in a step."),
+  seeds: list(integerField(0, 2 ** 32 - 1), LIMITS.seeds, "[1, 2, 3]")
+    .default(() => [1])
+    .describe("Every run is trained once for each. A seed fixes the starting weights and the batches."),
+  schedule: oneOf("schedule", SCHEDULES).default("cosine"),
+  warmup: realField(0, 1).default(0.1).describe("The share of the steps over which the rate rises."),
+  clip: realField(0, 1e9).default(0).describe("The largest gradient norm; 0 is off."),
+});
+
+const diagnostics = section({
+  stableRank: flagField().default(true).describe("Track the stable rank of every attention and MLP weight."),
+  spectra: flagField()
+    .default(false)
+    .describe("Keep the singular values of those weights, their gradients and updates."),
+  probes: flagField().default(false).describe("Keep what each method reports about itself."),
+  compression: flagField()
+    .default(false)
+    .describe("After the last step, measure loss with the weights cut to low rank."),
+});
+
+const precision = section({
+  state: oneOf("format", STATE_FORMATS).default("f32").describe("How optimizer state is stored."),
+  rounding: oneOf("rounding", ROUNDINGS).default("nearest").describe("How stored state is rounded."),
+  matmul: oneOf("format", MATMUL_FORMATS).default("f32").describe("What linear layers' operands are rounded to."),
+  activations: oneOf("format", ACTIVATION_FORMATS).default("f32").describe("How saved activations are stored."),
+});
+
+const homeOf = (key: string): string | undefined =>
+  Object.entries({ model, data, training }).find(([, home]) => Object.hasOwn(home.shape, key))?.[0];
+
+export const runSchema = section(
+  {
+    method: text(LIMITS.labelLength),
+    label: text(LIMITS.labelLength).normalize("NFC").optional().describe("The run's name in charts and tables."),
+    // Checked once the method is known.
+    options: z.custom<OptionValues>().optional(),
+    precision: precision.prefault({}),
+  },
+  "key",
+  (key) => (["lr", "rank", "weightDecay"].includes(key) ? 'the run\'s "options"' : undefined),
+);
+
+export const configSchema = section(
+  {
+    $schema: text(PATH_LENGTH).optional(),
+    version: integerField(1, CONFIG_VERSION).optional(),
+    preset: oneOf("preset", PRESET_NAMES).optional().describe("Fills whatever model and training leave out."),
+    model: model.prefault({}),
+    data: data.prefault({}),
+    start: start.optional(),
+    training: training.prefault({}),
+    kernels: oneOf("kernel profile", KERNEL_CHOICES).default("auto").describe("Overrides the adapter's profile."),
+    diagnostics: diagnostics.prefault({}),
+    runs: list(runSchema, LIMITS.runs, '[{ "method": "adamw" }]'),
+  },
+  "key",
+  (key) => homeOf(key) && `"${homeOf(key)}"`,
+);
+
+/** An experiment as it is written: only `runs` is required. */
+export type ConfigInput = z.input<typeof configSchema>;
+export type RunInput = z.input<typeof runSchema>;
+
+export type ParsedConfig = z.output<typeof configSchema>;
+export type ParsedRun = z.output<typeof runSchema>;
+
+export type RunConfig = Required<ParsedRun>;
+/** It has either `corpus` or `file`. */
+export type DataConfig = ParsedConfig["data"];
+export type TrainingConfig = Required<ParsedConfig["training"]>;
+export type DiagnosticsConfig = ParsedConfig["diagnostics"];
+
+export interface ModelConfig {
+  architecture: ArchitectureName;
+  width: number;
+  layers: number;
+  heads: number;
+  ffn: number;
+  vocabulary?: number;
+}
+
+/** A resolved experiment: every default is written out. Links and results carry this. */
+export interface Config extends Omit<ParsedConfig, "$schema"> {
+  version: typeof CONFIG_VERSION;
+  preset: NonNullable<ParsedConfig["preset"]>;
+  model: ModelConfig;
+  training: TrainingConfig;
+  runs: RunConfig[];
+}
+
+export function scaleOf({ model, training }: Pick<Config, "model" | "training">): Scale {
+  const { architecture, width, layers, heads, ffn } = model;
+  const { steps, sequence, batch } = training;
+  return { architecture, width, layers, heads, ffn, steps, sequence, batch };
+}

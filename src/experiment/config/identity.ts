@@ -1,0 +1,66 @@
+import type { Config, RunConfig } from "./config.ts";
+
+/** The same text for equal JSON values, whatever the order of their keys. */
+export function keyOf(value: unknown): string {
+  return JSON.stringify(value, (_, inner: unknown) =>
+    typeof inner === "object" && inner !== null && !Array.isArray(inner)
+      ? Object.fromEntries(Object.entries(inner).sort(([a], [b]) => (a < b ? -1 : 1)))
+      : inner,
+  );
+}
+
+export interface RunIdentity {
+  run: RunConfig;
+  seed: number;
+  /** Equal for two runs exactly when they train and record the same numbers. */
+  key: string;
+}
+
+/** The settings that the numbers of all a config's runs depend on. */
+export function settingsKey(config: Config): string {
+  const { runs: _, preset: __, diagnostics: ___, data, start, training, ...rest } = config;
+  const schedule = { ...training, seeds: undefined };
+  // A hash stands for a file, under any name and in any encoding.
+  return keyOf({ ...rest, schedule, text: [data.hash ?? data.corpus, data.tokens], start: start?.hash });
+}
+
+export function runKey(run: RunConfig): string {
+  return keyOf({ ...run, label: "" });
+}
+
+/** A config's runs and seeds, in the order of its results. */
+export function runIdentities(config: Config): RunIdentity[] {
+  const { runs, training, diagnostics } = config;
+  const shared = [settingsKey(config), diagnostics];
+  return runs.flatMap((run) => training.seeds.map((seed) => ({ run, seed, key: keyOf([shared, runKey(run), seed]) })));
+}
+
+/** Whether the runs that two configs have in common keep their progress from one to the other. */
+export function sameSettings(a: Config, b: Config): boolean {
+  return settingsKey(a) === settingsKey(b) && keyOf(a.diagnostics) === keyOf(b.diagnostics);
+}
+
+/** The same for two configs exactly when they train and record the same things. */
+export function raceKey(config: Config): string {
+  return keyOf([settingsKey(config), config.training.seeds, config.diagnostics, config.runs.map(runKey)]);
+}
+
+/** Whether `config` trains everything that `earlier` does. */
+export function includes(config: Config, earlier: Config): boolean {
+  const runs = config.runs.map(runKey);
+  return (
+    sameSettings(config, earlier) &&
+    earlier.training.seeds.every((seed) => config.training.seeds.includes(seed)) &&
+    earlier.runs.every((run) => runs.includes(runKey(run)))
+  );
+}
+
+/** The path of the first value in which two JSON values differ. */
+export function firstDifference(a: unknown, b: unknown, path = ""): string | undefined {
+  if (typeof a !== "object" || typeof b !== "object" || !a || !b) return a === b ? undefined : path;
+  for (const key of new Set([...Object.keys(a), ...Object.keys(b)])) {
+    const at = Array.isArray(a) ? `${path}[${key}]` : path ? `${path}.${key}` : key;
+    const found = firstDifference(Reflect.get(a, key), Reflect.get(b, key), at);
+    if (found !== undefined) return found;
+  }
+}

@@ -1,0 +1,71 @@
+import type { z } from "zod";
+import { InputError, type Path, plainName, unknownName } from "../../common/errors.ts";
+import type { Declaration, Variant } from "../../methods/declaration.ts";
+import { type Option, type OptionValue, type OptionValues, type Scale, withDefaults } from "../../methods/options.ts";
+import { METHODS } from "../../methods/registry.ts";
+import type { ParsedRun, RunConfig } from "./config.ts";
+import { flagField, integerField, oneOf, realField, section, validate } from "./fields.ts";
+
+/** A method at its defaults, or one of its named variants. */
+export interface ReadyRun {
+  label: string;
+  method: Declaration;
+  variant?: Variant;
+}
+
+export const READY_RUNS: readonly ReadyRun[] = METHODS.flatMap((method: Declaration) => [
+  { label: method.name, method },
+  ...(method.variants ?? []).map((variant) => ({ label: variant.name, method, variant })),
+]);
+
+/** Finds a method by its id or name, or a variant by its name, however it is spelled. */
+export function findReadyRun(name: string): ReadyRun | undefined {
+  const plain = plainName(name);
+  return (
+    READY_RUNS.find(({ method }) => plainName(method.id) === plain) ??
+    READY_RUNS.find(({ label }) => plainName(label) === plain)
+  );
+}
+
+export function optionSchema(option: Option): z.ZodType<OptionValue> {
+  if (option.type === "boolean") return flagField();
+  if (option.type === "choice") return oneOf("value", option.choices);
+  return (option.type === "integer" ? integerField : realField)(option.min, option.max);
+}
+
+const optionsSchemas = new Map<Declaration, z.ZodType>();
+
+export function optionsSchema(method: Declaration): z.ZodType<OptionValues> {
+  if (!optionsSchemas.has(method)) {
+    const entries = Object.entries(method.options).map(([name, option]) => [
+      name,
+      optionSchema(option).optional().describe(option.help),
+    ]);
+    optionsSchemas.set(method, section(Object.fromEntries(entries), `${method.name} option`));
+  }
+  return optionsSchemas.get(method) as z.ZodType<OptionValues>;
+}
+
+export function resolveRun(run: ParsedRun, scale: Scale, at: Path): RunConfig {
+  const ready = findReadyRun(run.method);
+  if (!ready) {
+    const ids = METHODS.map(({ id }) => id);
+    throw new InputError([{ path: [...at, "method"], message: unknownName("method", run.method, ids) }]);
+  }
+  const { method, variant } = ready;
+  const path = [...at, "options"];
+  const preset = typeof variant?.options === "function" ? variant.options(scale) : variant?.options;
+  const given = validate(optionsSchema(method), run.options ?? {}, path);
+  // A default that follows the size can leave its range too, and would then spoil the link.
+  const options = validate(optionsSchema(method), withDefaults(method.options, { ...preset, ...given }, scale), path);
+  const refusal = method.refuse?.(options, scale);
+  if (refusal) throw new InputError([{ path, message: refusal }]);
+  return { method: method.id, label: run.label ?? ready.label, options, precision: run.precision };
+}
+
+/** `label`, or the first of "label 2", "label 3"… that is not taken. */
+export function freeLabel(label: string, taken: readonly (string | undefined)[]): string {
+  let free = label;
+  for (let n = 2; taken.includes(free); n++) free = `${label} ${n}`;
+  return free;
+}

@@ -1,0 +1,87 @@
+import { deflateSync, Inflate, strFromU8, strToU8 } from "fflate";
+import { InputError } from "../../common/errors.ts";
+import { LIMITS, megabytes } from "../../common/limits.ts";
+import type { Config } from "./config.ts";
+import { refuseNewer } from "./fields.ts";
+import { parseJson } from "./json.ts";
+import { resolveConfig } from "./resolve.ts";
+
+/** A link's hash is `#v1.<deflated JSON, base64url>.<checksum>`. The checksum comes last, so a cut always shows. */
+const LINK_VERSION = 1;
+const DAMAGED = "This link is cut off or damaged. Ask for it again, or for the config as a file.";
+/** Deflate expands at most about a thousandfold, so a bomb is stopped within half a megabyte of the limit. */
+const INFLATE_CHUNK = 512;
+
+/** FNV-1a. */
+function checksum(text: string): string {
+  let hash = 0x811c9dc5;
+  for (let i = 0; i < text.length; i++) hash = Math.imul(hash ^ text.charCodeAt(i), 0x01000193);
+  return (hash >>> 0).toString(16).padStart(8, "0");
+}
+
+const baseName = (path: string): string => path.split(/[\\/]/).findLast(Boolean) ?? path;
+
+/** The hash, with its `#`, for JSON that is already written. */
+export function packHash(json: string): string {
+  const base64 = btoa(strFromU8(deflateSync(strToU8(json), { level: 9 }), true));
+  const payload = base64.replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "");
+  return `#v${LINK_VERSION}.${payload}.${checksum(payload)}`;
+}
+
+/** The link to `config` on the page at `base`; with no base, the hash alone. Files go by name, without their folders. */
+export function encodeLink(config: Config, base = ""): string {
+  const { data, start } = config;
+  const shared: Config = {
+    ...config,
+    data: data.file ? { ...data, file: baseName(data.file) } : data,
+    start: start && { ...start, folder: baseName(start.folder) },
+  };
+  return base.split("#")[0] + packHash(JSON.stringify(shared));
+}
+
+function unescaped(link: string): string {
+  return link.replace(/%(?:25)*([0-9a-f]{2})/gi, (_, hex) => String.fromCharCode(Number.parseInt(hex, 16)));
+}
+
+/** Whether `text` is meant as a link rather than as a file's name. */
+export function isLink(text: string): boolean {
+  return /^[\s<("']*(https?:\/\/|v\d+\.[\w-]{40})|#v\d+\./i.test(unescaped(text));
+}
+
+/** Reads a link or its hash, also after a chat program has escaped, wrapped or punctuated it. */
+export function decodeLink(link: string): Config {
+  if (link.length > LIMITS.linkCharacters) {
+    throw new InputError(`This link has ${link.length} characters; the limit is ${LIMITS.linkCharacters}.`);
+  }
+  const plain = unescaped(link).replace(/[\s\\\u200b]/g, "");
+  const match = /(?:^|#)v(\d+)\.([\w-]*)(?:\.([0-9a-f]{8}))?/.exec(plain);
+  if (!match) {
+    throw new InputError(/#./.test(plain) ? DAMAGED : "This link holds no experiment: the part after # is missing.");
+  }
+  const [, version, payload, sum] = match;
+  refuseNewer("link", { version }, LINK_VERSION);
+  if (sum !== checksum(payload)) throw new InputError(DAMAGED);
+  return resolveConfig(parseJson(inflate(payload)));
+}
+
+function inflate(payload: string): string {
+  const decoder = new TextDecoder();
+  let json = "";
+  let size = 0;
+  const stream = new Inflate((chunk, final) => {
+    size += chunk.length;
+    if (size > LIMITS.configBytes) {
+      throw new InputError(`This link inflates to more than the limit of ${megabytes(LIMITS.configBytes)}.`);
+    }
+    json += decoder.decode(chunk, { stream: !final });
+  });
+  try {
+    const bytes = strToU8(atob(payload.replaceAll("-", "+").replaceAll("_", "/")), true);
+    for (let at = 0; at < bytes.length; at += INFLATE_CHUNK) {
+      stream.push(bytes.subarray(at, at + INFLATE_CHUNK), at + INFLATE_CHUNK >= bytes.length);
+    }
+  } catch (error) {
+    throw error instanceof InputError ? error : new InputError(DAMAGED);
+  }
+  return json;
+}

@@ -1,0 +1,29 @@
+import { readFileSync } from "node:fs";
+import { expect, test } from "vitest";
+import { sweepReport } from "../sweep/sweep.ts";
+import { openFile } from "./open-file.ts";
+
+/** Files as version 1 wrote them. They are never recorded anew: every later release must still read them. */
+const sample = (name) => readFileSync(`tests/samples/${name}`);
+const stored = (name) => JSON.parse(sample(name).toString());
+
+test("a version-1 config", () => {
+  expect(openFile(sample("config-v1.json")).config).toMatchObject(stored("config-v1.json"));
+});
+
+test("a version-1 link", () => {
+  expect(openFile(sample("link-v1.txt")).config).toMatchObject(stored("results-v1.json").config);
+});
+
+test("version-1 results", () => {
+  expect(openFile(sample("results-v1.json")).results).toMatchObject(stored("results-v1.json"));
+});
+
+test("a version-1 sweep", () => {
+  expect(sweepReport(openFile(sample("sweep-v1.json")).sweep)).toMatchObject(stored("sweep-v1.json"));
+});
+
+test.each(["config-v1.json", "results-v1.json", "sweep-v1.json"])("%s of a later version is refused", (name) => {
+  const later = Buffer.from(JSON.stringify({ ...stored(name), version: 2 }));
+  expect(() => openFile(later)).toThrow(/has version 2, but this Optiscope reads up to 1/);
+});

@@ -1,0 +1,65 @@
+import { expect, test } from "vitest";
+import { fakeResults } from "../../../tests/support/results.ts";
+import { band, margin } from "./statistics.ts";
+import { describeVerdict, needsTwoRatesNote, summarize } from "./summary.ts";
+
+function race(adamw, muon) {
+  const config = { training: { seeds: adamw.map((_, i) => i) }, runs: [{ method: "muon" }, { method: "adamw" }] };
+  return fakeResults(config, (run, seed) => (run.method === "adamw" ? adamw : muon)[seed]);
+}
+
+test("the margin is Student's", () => {
+  expect(margin([1, 2, 3])).toBeCloseTo(2.484, 3);
+  expect(margin([1])).toBeNull();
+});
+
+test("a band covers the steps that every seed has", () => {
+  expect(
+    band([
+      [
+        [1, 2],
+        [2, 9],
+      ],
+      [[1, 4]],
+    ]),
+  ).toEqual([{ step: 1, mean: 3, low: 2, high: 4 }]);
+});
+
+test.each([
+  ["better", [2.0, 2.3, 2.6], [1.95, 2.26, 2.55]],
+  ["worse", [2.0, 2.3, 2.6], [2.05, 2.34, 2.65]],
+  ["too close to call", [2.0, 2.3, 2.6], [1.7, 2.35, 2.5]],
+  ["too close to call", [2, 2, 2], [1.999, 1.999, 1.999]],
+  ["one seed", [3], [1]],
+  ["diverged", [2, 2, 2], [1, 1, null]],
+  ["baseline diverged", [2, null], [1, 1]],
+])("%s: %j against %j", (kind, adamw, muon) => {
+  const [row, baseline] = summarize(race(adamw, muon));
+  expect(row.verdict.kind).toBe(kind);
+  expect(baseline.verdict).toBeNull();
+});
+
+test("mean, spread, rank, and steps and time to the baseline's loss", () => {
+  const results = race([2.9, 3.1], [1.9, 2.1]);
+  const rows = summarize(results);
+  expect(rows[0].valLoss.mean).toBeCloseTo(2);
+  expect(rows[0].valLoss.sd).toBeCloseTo(Math.SQRT2 / 10);
+  expect(rows).toMatchObject([
+    { rank: 1, provisional: false, reach: { steps: 200, ms: 2000 } },
+    { rank: 2, reach: { steps: 400 } },
+  ]);
+  expect(describeVerdict(rows[0].verdict)).toBe("better (−1.000 ± 0.000)");
+  expect(needsTwoRatesNote(results, rows, 1)).toBe(true);
+  expect(summarize(results, 0)[1].reach).toBeNull();
+});
+
+test("a run with a diverged seed is not ranked on its survivors", () => {
+  expect(summarize(race([2, 2], [1, null])).map((row) => row.rank)).toEqual([null, 1]);
+});
+
+test("an unfinished race is provisional, and compared at the same step", () => {
+  const results = race([2], [3]);
+  Object.assign(results.runs[0], { status: "stopped", valLoss: 3.5 }).series.valLoss.pop();
+  const [row] = summarize(results);
+  expect(row).toMatchObject({ provisional: true, verdict: { difference: 0.5, provisional: true } });
+});

@@ -1,0 +1,85 @@
+import { InputError, quote, unknownName } from "../../common/errors.ts";
+import { LIMITS } from "../../common/limits.ts";
+import type { NumberOption, Options } from "../../methods/options.ts";
+import { findMethod } from "../../methods/registry.ts";
+import { type Config, type RunConfig, scaleOf } from "../config/config.ts";
+import { integerField, list, realField, validate } from "../config/fields.ts";
+import { resolveRun } from "../config/runs.ts";
+
+export const DEFAULT_POINTS = 5;
+
+export interface SweepSettings {
+  /** The numeric option to vary; `lr` if left out. */
+  option?: string;
+  /** How many values each run gets, a factor of 2 apart and around its present one. */
+  points?: number;
+  /** The same values for every run, in place of that grid. */
+  values?: number[];
+}
+
+const declared = (run: RunConfig): Options => findMethod(run.method)?.options ?? {};
+
+/** Why run `index` cannot take this value, if it cannot. */
+export function refusal(config: Config, index: number, option: string, value: number): string | undefined {
+  const run = config.runs[index];
+  try {
+    resolveRun({ ...run, options: { ...run.options, [option]: value } }, scaleOf(config), ["runs", index]);
+  } catch (error) {
+    if (error instanceof InputError) return error.message;
+    throw error;
+  }
+}
+
+/** Whether the option's range goes on beyond `value`, at that end. */
+export function hasRoom(run: RunConfig, option: string, value: number, end: "low" | "high"): boolean {
+  const { min, max } = declared(run)[option] as NumberOption;
+  return end === "low" ? value > min : value < max;
+}
+
+/** The numeric options that have an effect on a run. */
+function numericOptions(run: RunConfig): string[] {
+  return Object.entries(declared(run))
+    .filter(([, { type, applies }]) => (type === "number" || type === "integer") && (applies?.(run.options) ?? true))
+    .map(([name]) => name);
+}
+
+/** The options that a sweep of this experiment can vary. */
+export function sweepableOptions(config: Config): string[] {
+  return [...new Set(config.runs.flatMap(numericOptions))];
+}
+
+/** The allowed values nearest to the run's own. At the end of a range the grid shifts, so the budget stays the same. */
+function gridAround(config: Config, index: number, option: string, points: number): number[] {
+  const run = config.runs[index];
+  const centre = run.options[option] as number;
+  if (centre === 0) {
+    throw new InputError(
+      `${quote(run.label)} has ${option} 0, which doubling cannot move. Set it, or list the values.`,
+    );
+  }
+  const whole = declared(run)[option].type === "integer";
+  const values = new Set<number>();
+  for (let n = 0; values.size < points && n <= 2 * points; n++) {
+    const exact = centre * 2 ** (n % 2 === 1 ? (n + 1) / 2 : -n / 2);
+    const value = whole ? Math.max(1, Math.round(exact)) : exact;
+    if (!refusal(config, index, option, value)) values.add(value);
+  }
+  return [...values];
+}
+
+/** For each run, the values to try, rising. A run without the option gets none. */
+export function planGrids(
+  config: Config,
+  { option = "lr", points = DEFAULT_POINTS, values }: SweepSettings,
+): number[][] {
+  const names = sweepableOptions(config);
+  if (!names.includes(option)) throw new InputError(unknownName("numeric option", option, names));
+  validate(integerField(2, LIMITS.sweepPoints), points, ["points"]);
+  if (values) validate(list(realField(-1e30, 1e30), LIMITS.sweepPoints, "4 8 16"), values, ["values"]);
+  return config.runs.map((run, index) => {
+    if (!numericOptions(run).includes(option)) return [];
+    const refused = values?.map((value) => refusal(config, index, option, value)).find(Boolean);
+    if (refused) throw new InputError(refused);
+    return [...new Set(values ?? gridAround(config, index, option, points))].sort((a, b) => a - b);
+  });
+}

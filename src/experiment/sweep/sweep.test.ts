@@ -1,0 +1,79 @@
+import { expect, test } from "vitest";
+import { fakeResults } from "../../../tests/support/results.ts";
+import { resolveConfig } from "../config/resolve.ts";
+import { mergeSweeps } from "./merge.ts";
+import { parseShard, stretch } from "./shard.ts";
+import { applyWinners, planSweep, runSweep, sweepCurves, sweepReport, sweepWarning, validateSweep } from "./sweep.ts";
+
+const config = resolveConfig({
+  training: { seeds: [1, 2] },
+  runs: [
+    { method: "adamw", options: { lr: 0.004 } },
+    { method: "muon", options: { lr: 0.001, nsSteps: 2 } },
+  ],
+});
+const lossOf = ({ options }, seed) =>
+  options.lr > 0.01 && seed === 2 ? null : Math.abs(Math.log(options.lr / 0.008)) + seed;
+const train = async (trial) => fakeResults(trial, lossOf);
+
+test("every run gets the same number of values around its own", () => {
+  expect(planSweep(config).grids).toEqual([
+    [0.001, 0.002, 0.004, 0.008, 0.016],
+    [0.00025, 0.0005, 0.001, 0.002, 0.004],
+  ]);
+});
+
+test("a grid shifts at the end of a range, and skips runs without the option", () => {
+  expect(planSweep(config, { option: "nsSteps", points: 4 }).grids).toEqual([[], [1, 2, 4, 8]]);
+  expect(planSweep(config, { option: "beta1", points: 3 }).grids[0]).toEqual([0.225, 0.45, 0.9]);
+});
+
+test.each([
+  [{ option: "LR" }, /Did you mean "lr"/],
+  [{ option: "weightDecay" }, /list the values/],
+  [{ option: "beta1", values: [0.5, 2] }, /beta1: Expected a number/],
+  [{ points: 1000 }, /points: .* to 32/],
+])("refuses %j", (settings, message) => {
+  expect(() => planSweep(config, settings)).toThrow(message);
+});
+
+test("winners are applied, and one at the edge is flagged", async () => {
+  const sweep = await runSweep(planSweep(config), { train });
+  const curves = sweepCurves(sweep);
+  expect(curves).toMatchObject([
+    { best: 0.008, edge: null },
+    { best: 0.004, edge: "high" },
+  ]);
+  expect(curves[0].points[4]).toEqual({ value: 0.016, status: "diverged", valLoss: null });
+  expect(sweepWarning(curves[1], "lr")).toMatch(/Muon is best at the highest lr/);
+  expect(applyWinners(sweep).runs.map((run) => run.options.lr)).toEqual([0.008, 0.004]);
+});
+
+test("an interrupted sweep goes on from its file and repeats nothing", async () => {
+  const stop = new AbortController();
+  const trained = [];
+  const counting = (trial, planned) => {
+    if (trained.push(JSON.stringify(planned)) === 7) stop.abort();
+    return train(trial);
+  };
+  const half = await runSweep(planSweep(config), { train: counting, signal: stop.signal });
+  expect(applyWinners(half)).toEqual(config);
+  const whole = await runSweep(validateSweep(JSON.parse(JSON.stringify(sweepReport(half)))), { train: counting });
+  expect([trained.length, new Set(trained).size]).toEqual([20, 20]);
+  expect(whole).toEqual(await runSweep(planSweep(config), { train }));
+});
+
+test("shards merge to the whole, in any order, but not with another sweep's", async () => {
+  const plan = planSweep(config);
+  const shards = await Promise.all(
+    ["3/3", "1/3", "2/3"].map((text) => runSweep(plan, { train, shard: parseShard(text) })),
+  );
+  expect(shards.map((shard) => shard.trials.length)).toEqual([6, 7, 7]);
+  expect(mergeSweeps(shards)).toEqual(await runSweep(plan, { train }));
+  expect(() => mergeSweeps([plan, planSweep(config, { points: 3 })])).toThrow(/differ in grids/);
+});
+
+test("shards are counted from 1 and cover everything once", () => {
+  for (const text of ["0/2", "3/2", "1", "a/b"]) expect(() => parseShard(text)).toThrow(/I\/N/);
+  expect([1, 2, 3].map((index) => stretch([..."abcd"], { index, count: 3 }).join(""))).toEqual(["ab", "c", "d"]);
+});

@@ -1,0 +1,39 @@
+import { expect, test } from "vitest";
+import { recordProgram } from "../../gpu/program.ts";
+import { output, persistent } from "../tensor/tensor.ts";
+import { qr } from "./qr.ts";
+import { eig, svd } from "./svd.ts";
+
+function record(profile, shape, decompose) {
+  return recordProgram(profile, 1, () => {
+    for (const [name, value] of Object.entries(decompose(persistent("a", "weights", shape)))) output(name, value);
+  });
+}
+
+test.each([
+  ["qr", qr, 5],
+  ["eig", eig, 18],
+  ["svd", svd, 24],
+])("on a GPU, %s of 64×64 takes few dispatches, however many matrices there are", (_, decompose, most) => {
+  const counts = [1, 100].map((stack) => record("hardware", [stack, 64, 64], decompose).dispatchCount);
+  expect(counts[0]).toBeLessThanOrEqual(most);
+  expect(counts[1]).toBe(counts[0]);
+});
+
+test("a large matrix takes many short launches, and no more recording than a small one", () => {
+  const program = record("hardware", [32, 11008, 4096], svd);
+  expect(program.dispatchCount).toBeGreaterThan(10_000);
+  expect(program.dispatches.length).toBeLessThan(40);
+});
+
+test("a factor that is not used is not computed", () => {
+  const kernels = (decompose) => record("software", [1, 16, 8], decompose).dispatches.map((each) => each.kernel);
+  expect(kernels((a) => ({ r: qr(a).r }))).not.toContain("linalg/qr-basis");
+  expect(kernels((a) => ({ values: svd(a).values }))).not.toContain("linalg/qr-basis");
+  expect(kernels((a) => ({ q: qr(a).q })).at(-1)).toBe("linalg/qr-basis");
+});
+
+test("nor is it when the next assignment has its shape", () => {
+  const { dispatches } = record("software", [1, 8, 8], (a) => ({ u: a.assign(svd(a).u) }));
+  expect(dispatches.map((each) => each.kernel)).not.toContain("matmul");
+});

@@ -1,0 +1,51 @@
+import type { Config } from "../../experiment/config/config.ts";
+import type { AdapterInfo } from "../../gpu/device.ts";
+import { type Gpu, requestGpu } from "../../gpu/device.ts";
+import type { Progress } from "./progress.ts";
+import { SubmitQueue } from "./submit-queue.ts";
+
+export function adapterOf({ adapter, profile }: Gpu): AdapterInfo {
+  return { ...adapter, kernels: profile };
+}
+
+/** What outlasts a race: the devices with their compiled kernels, and the one queue that all work on them goes through. */
+export class DevicePool {
+  readonly queue = new SubmitQueue();
+  compiling: Progress["compiling"];
+  private readonly devices = new Map<Config["kernels"], Promise<Gpu>>();
+  private lastTask: Promise<unknown> = Promise.resolve();
+
+  constructor(
+    private readonly changed: () => void,
+    private readonly request = requestGpu,
+  ) {}
+
+  /** A working device: the one from before, unless that has failed. */
+  async gpu(kernels: Config["kernels"]): Promise<Gpu> {
+    const earlier = this.devices.get(kernels);
+    const gpu = await earlier?.catch(() => undefined);
+    if (gpu && !gpu.failure) return gpu;
+    if (this.devices.get(kernels) === earlier) {
+      gpu?.device.destroy();
+      this.devices.set(kernels, this.open(kernels));
+    }
+    return this.devices.get(kernels) as Promise<Gpu>;
+  }
+
+  /** Runs tasks one after another, so that none sees a run in the middle of another's work. */
+  inTurn<T>(task: () => Promise<T>): Promise<T> {
+    const result = this.lastTask.then(task);
+    this.lastTask = result.catch(() => undefined);
+    return result;
+  }
+
+  private async open(profile: Config["kernels"]): Promise<Gpu> {
+    const gpu = await this.request({ profile });
+    gpu.pipelines.onProgress = ({ compiled, requested }) => {
+      this.compiling = compiled < requested ? { done: compiled, total: requested } : undefined;
+      this.queue.setCompiling(compiled < requested);
+      this.changed();
+    };
+    return gpu;
+  }
+}

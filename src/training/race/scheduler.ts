@@ -1,0 +1,172 @@
+import { messageOf } from "../../common/errors.ts";
+import { tokenCount } from "../../data/dataset.ts";
+import { adapterName, type Results } from "../../experiment/results/results.ts";
+import { DeviceLost, type Gpu } from "../../gpu/device.ts";
+import type { RaceData } from "../inputs/race-data.ts";
+import { capacityOf } from "./capacity.ts";
+import { writeCheckpoint } from "./checkpoint.ts";
+import { adapterOf, type DevicePool } from "./device-pool.ts";
+import type { Progress } from "./progress.ts";
+import type { SeedRun } from "./seed-run.ts";
+
+/** The most training that a lost device can take with it. */
+const SAVE_EVERY_MS = 20_000;
+/** Losses of the device in a row, with nothing gained between them, after which the race gives up. */
+const MAX_LOSSES = 3;
+/** Evaluation and diagnostics, on top of the steps. */
+const OVERHEAD = 1.08;
+
+export interface RaceEvents {
+  changed(): void;
+  notify(notice: string): void;
+}
+
+/** Runs taking turns on one device. It decides only when work happens, which no run's numbers depend on. */
+export class RaceScheduler {
+  readonly results: Results;
+  /** First seeds first, so that a race too large to be on the device at once shows every run early. */
+  private readonly queue: SeedRun[];
+  private lastSave = performance.now();
+  private losses = { count: 0, keptSteps: 0 };
+
+  constructor(
+    readonly data: RaceData,
+    readonly seedRuns: SeedRun[],
+    private gpu: Gpu,
+    private readonly devices: DevicePool,
+    private readonly events: RaceEvents,
+  ) {
+    const { config, dataset, shape } = data;
+    const sizes = { tokens: tokenCount(dataset), vocabulary: shape.vocabulary };
+    this.results = {
+      version: 1,
+      config,
+      adapter: adapterOf(gpu),
+      data: sizes,
+      runs: seedRuns.map((seedRun) => seedRun.result),
+    };
+    const seedOrder = ({ identity }: SeedRun): number => config.training.seeds.indexOf(identity.seed);
+    this.queue = seedRuns.toSorted((a, b) => seedOrder(a) - seedOrder(b));
+  }
+
+  get over(): boolean {
+    return this.seedRuns.every((seedRun) => !seedRun.running && !seedRun.resident);
+  }
+
+  get progress(): Progress {
+    const { steps } = this.data.config.training;
+    const running = this.seedRuns.filter((seedRun) => seedRun.running);
+    const left = ({ result }: SeedRun): number => steps - (result.steps ?? 0);
+    const known = this.seedRuns.flatMap(({ result }) => result.stepMs ?? []);
+    const usualMs = known.reduce((sum, ms) => sum + ms, 0) / known.length;
+    const msLeft = running.reduce((sum, seedRun) => sum + left(seedRun) * (seedRun.result.stepMs ?? usualMs), 0);
+    const totalSteps = steps * this.seedRuns.length;
+    return {
+      steps: running.reduce((done, seedRun) => done - left(seedRun), totalSteps),
+      totalSteps,
+      compiling: this.devices.compiling,
+      secondsLeft: known.length > 0 ? (OVERHEAD * msLeft) / 1000 : undefined,
+    };
+  }
+
+  /** Does the next piece of work, unless `wanted` says no when its turn comes. Throws if the device is gone for good. */
+  turn(wanted: () => boolean): Promise<void> {
+    return this.devices.inTurn(async () => {
+      await this.devices.queue.room();
+      if (!wanted()) return;
+      const seedRun = this.next();
+      const untidy = this.gpu.failure || this.seedRuns.some((each) => each.fault || (each.resident && !each.running));
+      if (untidy || !seedRun) await this.settle();
+      else if (performance.now() - this.lastSave > SAVE_EVERY_MS) await this.save();
+      else if (seedRun.resident && !seedRun.due)
+        await this.attempt(seedRun, () => seedRun.submit(this.devices.queue, this.events.changed));
+      else await this.attend(seedRun);
+      this.events.changed();
+    });
+  }
+
+  /** Runs `task` between turns, on a working device with nothing in flight. */
+  between<T>(task: (gpu: Gpu) => Promise<T>): Promise<T> {
+    return this.devices.inTurn(async () => {
+      await this.settle();
+      return task(this.gpu);
+    });
+  }
+
+  /** It needs no working device: a run that cannot be read keeps its last copy. */
+  checkpoint(): Promise<Blob> {
+    return this.devices.inTurn(async () => {
+      await this.save();
+      return writeCheckpoint({ results: this.results, runs: this.seedRuns.map((seedRun) => seedRun.saved) });
+    });
+  }
+
+  /** The run that is furthest behind, among those on the device and one more if there is room for it. */
+  private next(): SeedRun | undefined {
+    const { residentBytes, residentRuns } = capacityOf(this.gpu);
+    const running = this.queue.filter((seedRun) => seedRun.running);
+    const resident = running.filter((seedRun) => seedRun.resident);
+    const waiting = running.find((seedRun) => !seedRun.resident);
+    const bytes = resident.reduce((sum, { result }) => sum + result.memory.peak, waiting?.result.memory.peak ?? 0);
+    const fits = resident.length === 0 || (resident.length < residentRuns && bytes <= residentBytes);
+    const candidates = waiting && fits ? [...resident, waiting] : resident;
+    return candidates.reduce<SeedRun | undefined>((a, b) => (a && a.position <= b.position ? a : b), undefined);
+  }
+
+  /** Loads or observes a run. The queue is emptied first, which keeps this work out of every run's step time. */
+  private async attend(seedRun: SeedRun): Promise<void> {
+    await this.devices.queue.drain();
+    if (seedRun.running && !seedRun.fault)
+      await this.attempt(seedRun, () => (seedRun.resident ? seedRun.observe() : seedRun.load(this.gpu)));
+  }
+
+  private async save(): Promise<void> {
+    await this.devices.queue.drain();
+    for (const seedRun of this.seedRuns)
+      if (seedRun.running && !seedRun.fault) await this.attempt(seedRun, () => seedRun.save());
+    this.lastSave = performance.now();
+  }
+
+  private async attempt(seedRun: SeedRun, work: () => Promise<void>): Promise<void> {
+    try {
+      await work();
+    } catch (error) {
+      seedRun.fault ??= error;
+    }
+  }
+
+  /** Waits for what is in flight, then frees the runs that have ended and replaces a device that has failed. */
+  private async settle(): Promise<void> {
+    await this.devices.queue.drain();
+    const faults = this.seedRuns.flatMap(({ fault }) => fault ?? []);
+    const failure = this.gpu.failure ?? faults.find((fault) => fault instanceof DeviceLost);
+    for (const seedRun of this.seedRuns) {
+      if (seedRun.fault && seedRun.running && !failure) seedRun.fail(messageOf(seedRun.fault));
+      if (failure || !seedRun.running) seedRun.unload();
+    }
+    if (failure) await this.recover(failure);
+  }
+
+  private async recover(failure: Error): Promise<void> {
+    const { steps } = this.data.config.training;
+    const keptSteps = this.seedRuns.reduce((sum, seedRun) => sum + (seedRun.running ? seedRun.position : steps), 0);
+    const training = this.seedRuns.some((seedRun) => seedRun.running);
+    this.losses = { count: !training || keptSteps > this.losses.keptSteps ? 1 : this.losses.count + 1, keptSteps };
+    this.gpu.failure ??= failure;
+    const advice = "The results so far are saved. Start again to go on, with a smaller model or batch if it recurs.";
+    if (this.losses.count >= MAX_LOSSES)
+      throw new DeviceLost(`${failure.message} It failed ${MAX_LOSSES} times. ${advice}`);
+    this.gpu = await this.devices.gpu(this.data.config.kernels).catch((error) => {
+      throw new DeviceLost(
+        `${failure.message} ${messageOf(error)} The results so far are saved; reload the page to go on.`,
+      );
+    });
+    if (!training) return;
+    const adapter = adapterOf(this.gpu);
+    const other = adapterName(adapter) !== adapterName(this.results.adapter);
+    if (other) for (const { result, running } of this.seedRuns) if (running) result.adapter = adapter;
+    this.events.notify(
+      `The GPU device failed. Training goes on from the last checkpoint${other ? `, on ${adapterName(adapter)}` : ""}.`,
+    );
+  }
+}

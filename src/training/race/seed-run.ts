@@ -1,0 +1,208 @@
+import { trainingBatch, validationWindows } from "../../data/dataset.ts";
+import { type ModelFolder, readFolder, writeFolder } from "../../data/model-files/folder.ts";
+import { scaleOf } from "../../experiment/config/config.ts";
+import type { RunIdentity } from "../../experiment/config/identity.ts";
+import type { Compression, RunResult } from "../../experiment/results/results.ts";
+import type { Gpu } from "../../gpu/device.ts";
+import { adamw } from "../../methods/elementwise/adamw.ts";
+import { withDefaults } from "../../methods/options.ts";
+import { FULL_PRECISION } from "../../model/precision.ts";
+import type { RaceData } from "../inputs/race-data.ts";
+import { dataFor, taskEnds } from "../inputs/task-sequence.ts";
+import { compressionOf } from "../inspection/compression.ts";
+import { spectraOf } from "../inspection/spectra.ts";
+import { DeviceRun, type RunSetup, type RunState } from "../run/device-run.ts";
+import type { SavedRun } from "./checkpoint.ts";
+import { type EvaluationSchedule, evaluationSchedule } from "./evaluation-schedule.ts";
+import { pack, unpack } from "./pack.ts";
+import { RunLog } from "./run-log.ts";
+import { StepTimer } from "./step-timer.ts";
+import type { SubmitQueue } from "./submit-queue.ts";
+import { gridAfter } from "./task-grid.ts";
+
+/** Every run is calibrated on the same batches. */
+const CALIBRATION_SEED = -1;
+
+/** One run and seed of a race: its result, its model while that is on the device, and what is saved of it elsewhere. */
+export class SeedRun {
+  readonly data: RaceData;
+  readonly timer: StepTimer;
+  /** What went wrong with a submit. The race deals with it once nothing is in flight. */
+  fault?: unknown;
+  private run?: DeviceRun;
+  /** The step of `saved.state`, if it was saved here. */
+  private savedAt = 0;
+  private readonly log: RunLog;
+  private readonly evaluations: EvaluationSchedule;
+
+  constructor(
+    readonly identity: RunIdentity,
+    data: RaceData,
+    readonly result: RunResult,
+    readonly saved: SavedRun = { observed: -1 },
+  ) {
+    const { training } = data.config;
+    this.data = dataFor(data, identity.run);
+    this.log = new RunLog(result, training.steps, this.data.shape.vocabulary);
+    this.evaluations = evaluationSchedule(training, taskEnds(data, identity.run));
+    const timedSteps = result.stepMs === null ? 0 : this.log.steps;
+    this.timer = new StepTimer((result.stepMs ?? 0) * timedSteps, timedSteps);
+  }
+
+  get running(): boolean {
+    return this.result.status === "running";
+  }
+
+  get resident(): boolean {
+    return this.run !== undefined;
+  }
+
+  /** The run is on a device that has failed. */
+  get stranded(): boolean {
+    return this.run?.executor.gpu.failure !== undefined;
+  }
+
+  /** Steps submitted. */
+  get position(): number {
+    return this.run?.t ?? this.savedAt;
+  }
+
+  /** The run stands at an evaluation step, and must be observed before it goes on. */
+  get due(): boolean {
+    return this.run?.t === this.nextEvaluation;
+  }
+
+  async load(gpu: Gpu): Promise<void> {
+    this.run = await this.restore(gpu);
+  }
+
+  unload(): void {
+    this.run?.dispose();
+    this.run = undefined;
+    this.fault = undefined;
+    if (!this.running) this.saved.state = undefined;
+  }
+
+  /** Submits the next few steps. `reported` is called when their results are in. */
+  async submit(queue: SubmitQueue, reported: () => void): Promise<void> {
+    const run = this.run as DeviceRun;
+    if (run.t === this.savedAt) await run.ready();
+    const begun = performance.now();
+    const { steps, done } = await run.advance(Math.min(this.timer.steps, this.nextEvaluation - run.t));
+    const probed = run.programs.setup.probing?.(run.t) === true;
+    this.result.dispatchesPerStep ??= run.dispatchesPerStep;
+    queue.add(begun, done, (outcome, reading) => {
+      if (outcome.status === "rejected") this.fault ??= outcome.reason;
+      if (outcome.status === "rejected" || this.fault) return;
+      const disturbed = reading.disturbed || probed;
+      this.log.addSteps(outcome.value, this.timer.record(steps, { ...reading, disturbed }) / steps);
+      this.result.stepMs = this.timer.stepMs ?? null;
+      reported();
+    });
+  }
+
+  /** Takes validation loss and diagnostics, and after the last step the model. Nothing may be in flight. */
+  async observe(): Promise<void> {
+    const run = this.run as DeviceRun;
+    const { config, dataset } = this.data;
+    const { t, measure } = run;
+    const last = t === config.training.steps;
+    const windows = validationWindows(dataset, config.training.sequence, last ? undefined : this.evaluations.windows);
+    // All is read before any is written, so that a device lost halfway leaves no point to be written twice.
+    const ranks = config.diagnostics.stableRank ? await measure.stableRanks() : undefined;
+    const score = t > 0 ? await measure.score(windows) : undefined;
+    const grid = await gridAfter(t, { data: this.data, run: this.identity.run, measure }, this.result.continual);
+    const spectra = config.diagnostics.spectra && this.evaluations.spectra.includes(t) && (await spectraOf(run));
+    const compression = config.diagnostics.compression && last && (await this.compression(run));
+    const folder = last ? await this.export(run) : undefined;
+
+    this.saved.observed = t;
+    if (ranks) this.log.addStableRanks(t, ranks);
+    if (spectra) this.log.addSpectra(t, spectra);
+    if (grid) this.result.continual = grid;
+    if (!score) return;
+    this.log.addValidation(t, score.loss);
+    Object.assign(this.result, { memory: run.memory(), dispatchesPerStep: run.dispatchesPerStep });
+    if (last && this.running) {
+      this.result.status = "finished";
+      this.saved.folder = folder;
+      if (compression) this.result.compression = compression;
+    }
+  }
+
+  /** Keeps a copy of the run off the device. Nothing may be in flight. */
+  async save(): Promise<void> {
+    if (!this.run || this.run.t === this.savedAt) return;
+    this.saved.state = pack(await this.run.save());
+    this.savedAt = this.run.t;
+  }
+
+  fail(reason: string): void {
+    Object.assign(this.result, { status: "failed", reason });
+  }
+
+  /** Calls `use` with the run's model, which it must not change. Gives nothing if there is none. */
+  async withModel<T>(gpu: Gpu, use: (run: DeviceRun, step: number) => Promise<T>): Promise<T | undefined> {
+    const { folder, state } = this.saved;
+    if (this.run && this.running) return use(this.run, this.run.t);
+    if (!folder && !(state && this.running)) return undefined;
+    const run = folder ? await this.reopen(gpu, folder) : await this.restore(gpu);
+    try {
+      return await use(run, folder ? this.log.steps : run.t);
+    } finally {
+      run.dispose();
+    }
+  }
+
+  compression(run: DeviceRun): Promise<Compression> {
+    const { config, dataset } = this.data;
+    return compressionOf(run, {
+      validation: validationWindows(dataset, config.training.sequence),
+      calibration: (i) => trainingBatch(dataset, config.training, CALIBRATION_SEED, i),
+    });
+  }
+
+  async export(run: DeviceRun): Promise<ModelFolder> {
+    const { shape } = run.programs.model;
+    return writeFolder({ shape, tokenizer: this.data.dataset.tokenizer, weights: await run.measure.weights() });
+  }
+
+  private get nextEvaluation(): number {
+    return this.evaluations.steps.find((step) => step > this.saved.observed) ?? Number.NaN;
+  }
+
+  private get setup(): RunSetup {
+    const { config, dataset, shape, weights, taskSequence } = this.data;
+    const { run, seed } = this.identity;
+    const batch = (t: number, task: number): Uint32Array =>
+      trainingBatch(taskSequence?.tasks[task].dataset ?? dataset, config.training, seed, t);
+    const probing = config.diagnostics.probes ? this.evaluations.probes : undefined;
+    return { ...run, model: shape, training: config.training, seed, batch, weights, probing };
+  }
+
+  private async restore(gpu: Gpu): Promise<DeviceRun> {
+    const run = await DeviceRun.create(gpu, this.setup);
+    try {
+      if (this.saved.state) await run.load((await unpack(this.saved.state)) as RunState);
+      this.savedAt = run.t;
+      return run;
+    } catch (error) {
+      run.dispose();
+      throw error;
+    }
+  }
+
+  /** A finished model, under a method that leaves its weights dense. It never steps, so it allocates no state. */
+  private async reopen(gpu: Gpu, folder: ModelFolder): Promise<DeviceRun> {
+    const options = withDefaults(adamw.options, {}, scaleOf(this.data.config));
+    const { shape: model, weights } = await readFolder(folder);
+    return DeviceRun.create(gpu, {
+      ...this.setup,
+      model,
+      method: adamw.id,
+      options,
+      precision: FULL_PRECISION,
+      weights,
+    });
+  }
+}

@@ -1,0 +1,85 @@
+import { CORPORA } from "../../data/corpora.ts";
+import type { Config, RunConfig } from "../../experiment/config/config.ts";
+import { Ledger, type Memory } from "../../gpu/ledger.ts";
+import type { Program } from "../../gpu/program.ts";
+import type { Profile } from "../../gpu/recording.ts";
+import { bytesOf, type Storage } from "../../gpu/storage.ts";
+import { sizeOf } from "../../gpu/view.ts";
+import type { ModelShape } from "../../model/shape.ts";
+import { modelStacks } from "../../model/transformer.ts";
+import { planCalibration } from "./calibration.ts";
+import { RunPrograms, type RunSetup } from "./run-programs.ts";
+
+export interface Plan {
+  memory: Memory;
+  /** The same with every float32 at two bytes, as papers count. What is packed, or an index, keeps its size. */
+  twoBytes: Memory;
+  stateElements: number;
+  /** The largest single tensor, which a device must be able to bind. */
+  largestTensorBytes: number;
+}
+
+/** Enough for a first step and for those that alternate. */
+const FIRST_STEPS = [1, 2, 3];
+
+function narrowed(storage: Storage): Storage {
+  return storage.type === "f32" ? { ...storage, words: storage.words / 2 } : storage;
+}
+
+/** Enough of it for a ledger. Workspace is all but wholly float32, so it is halved without being laid out again. */
+function narrowedProgram(program: Program): Program {
+  const { layout, persistent, activations, gradientBytes, activationBytes } = program;
+  const kept = activations.reduce((bytes, storage) => bytes + bytesOf(narrowed(storage)), 0);
+  return {
+    ...{ ...program, persistent: persistent.map(narrowed), gradientBytes: gradientBytes / 2, activationBytes: kept },
+    layout: { ...layout, bytes: (layout.bytes - activationBytes) / 2 + kept },
+  };
+}
+
+/** The most that a run allocates, read off the programs that it would replay. It needs no device and no text. */
+export function planRun(setup: Omit<RunSetup, "batch" | "seed">, profile: Profile): Plan {
+  const { recorder, steps, recordCalibration } = new RunPrograms(
+    { ...setup, seed: 1, batch: () => new Uint32Array() },
+    profile,
+  );
+  const [ledger, narrow] = [new Ledger(), new Ledger()];
+  for (const { value } of [...recorder.forms.values()].flatMap((form) => form.parts)) {
+    ledger.hold(value.storage);
+    narrow.hold(narrowed(value.storage));
+  }
+  let largestTensorBytes = 0;
+  const enter = (program: Program): void => {
+    ledger.enter(program);
+    narrow.enter(narrowedProgram(program));
+    for (const storage of [...program.persistent, ...program.layout.addresses.keys()]) {
+      largestTensorBytes = Math.max(largestTensorBytes, bytesOf(storage));
+    }
+  };
+  for (const t of recorder.optimizer.peakSteps?.() ?? FIRST_STEPS) {
+    if (t > setup.training.steps) break;
+    for (const calibration of recorder.optimizer.calibrations?.(t) ?? [])
+      planCalibration(profile, calibration, recordCalibration).forEach(enter);
+    enter(steps.at(t));
+  }
+  return { memory: ledger.memory, twoBytes: narrow.memory, stateElements: ledger.stateElements, largestTensorBytes };
+}
+
+/** The model of a config. `characters` is the size of its text's alphabet, which a built-in text need not be read for. */
+export function plannedShape(
+  { model, data, training }: Pick<Config, "model" | "data" | "training">,
+  characters: number = CORPORA[data.corpus ?? "moby-dick"].alphabet.length,
+): ModelShape {
+  const vocabulary = model.vocabulary ?? (data.tokens === "bytes" ? 256 : characters);
+  return { ...model, vocabulary, positions: training.sequence };
+}
+
+/** A run of a config that starts from random weights, with the kernels for a real GPU unless it asks for others. */
+export function planConfig(config: Config, run: RunConfig): Plan {
+  const { training, kernels } = config;
+  return planRun({ ...run, training, model: plannedShape(config) }, kernels === "auto" ? "hardware" : kernels);
+}
+
+/** Of the model with dense weights. */
+export function parameterCount(shape: ModelShape): number {
+  return modelStacks(shape).reduce((count, stack) => count + sizeOf(stack.shape), 0);
+}

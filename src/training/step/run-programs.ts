@@ -1,0 +1,123 @@
+import { ProgramCache } from "../../gpu/program-cache.ts";
+import { type Profile, recording } from "../../gpu/recording.ts";
+import type { Calibration } from "../../methods/calibration.ts";
+import { Draws } from "../../methods/draws.ts";
+import type { Method } from "../../methods/method.ts";
+import type { OptionValues } from "../../methods/options.ts";
+import { findMethod } from "../../methods/registry.ts";
+import { taskAt } from "../../methods/tasks.ts";
+import type { Pass } from "../../model/pass.ts";
+import type { Precision } from "../../model/precision.ts";
+import type { ModelShape } from "../../model/shape.ts";
+import { type Forms, modelStacks, transformer } from "../../model/transformer.ts";
+import { crossEntropy } from "../../ops/layers/cross-entropy.ts";
+import type { TokenSource } from "../../ops/layers/embedding.ts";
+import { scheduleOf, type Training } from "./schedule.ts";
+import { StepRecorder } from "./step-recorder.ts";
+import { reportLoss } from "./step-report.ts";
+import { inheritHead, taskStarts } from "./task-heads.ts";
+
+export interface RunSetup {
+  model: ModelShape;
+  training: Training;
+  /** Its id. */
+  method: string;
+  /** All of them, defaults written out. */
+  options: OptionValues;
+  precision: Precision;
+  seed: number;
+  /** The windows of step t, [batch, sequence + 1], from a task's text. A calibration asks for steps beyond the last. */
+  batch: (t: number, task: number) => Uint32Array;
+  /** Starting weights by name, matrices as [out, in]. Without them, the seed draws some. */
+  weights?: ReadonlyMap<string, Float32Array>;
+  /** The steps at which the method's probes are taken. */
+  probing?: (t: number) => boolean;
+}
+
+export function requireMethod(id: string): Method {
+  const method = findMethod(id);
+  if (!method) throw new Error(`There is no method "${id}".`);
+  return method;
+}
+
+/** A window's inputs are all of its tokens but the last, and its targets all but the first. */
+export function splitWindows(
+  windows: (t: number) => Uint32Array,
+  { batch, sequence }: Pick<Training, "batch" | "sequence">,
+): { inputs: TokenSource; targets: TokenSource } {
+  const shifted = (by: number): TokenSource => ({
+    count: batch * sequence,
+    at: (t) => {
+      const [source, tokens] = [windows(t), new Uint32Array(batch * sequence)];
+      for (let row = 0; row < batch; row++) {
+        const start = row * (sequence + 1) + by;
+        tokens.set(source.subarray(start, start + sequence), row * sequence);
+      }
+      return tokens;
+    },
+  });
+  return { inputs: shifted(0), targets: shifted(1) };
+}
+
+/** All of a run that needs no device: its model, its method and the programs of its steps. */
+export class RunPrograms {
+  readonly recorder: StepRecorder;
+  readonly model: { shape: ModelShape; forms: Forms };
+  readonly steps: ProgramCache;
+  /** The same steps, with the method's probes. */
+  readonly probedSteps: ProgramCache;
+  /** The first step of each task. */
+  private readonly tasks: number[];
+  private latestBatch: { t: number; windows: Uint32Array } | undefined;
+
+  constructor(
+    readonly setup: RunSetup,
+    profile: Profile,
+  ) {
+    const { training, options, precision, seed, weights } = setup;
+    const method = requireMethod(setup.method);
+    const tasks = taskStarts(method, options, training.steps);
+    const model = tasks ? { ...setup.model, tiedHead: false } : setup.model;
+    this.tasks = tasks ?? [1];
+    this.recorder = new StepRecorder({
+      ...{ ...training, schedule: scheduleOf(training), options, precision },
+      method,
+      tasks,
+      stacks: modelStacks(model, tasks?.length),
+      draws: new Draws(seed),
+      pretrained: weights !== undefined,
+    });
+    this.model = { shape: model, forms: this.recorder.forms };
+    const variants = (probing: boolean): ProgramCache =>
+      new ProgramCache(profile, () => {
+        inheritHead(this.model.forms, this.tasks);
+        this.recorder.recordStep((pass) => this.differentiate(pass), probing);
+      });
+    this.steps = variants(false);
+    this.probedSteps = variants(true);
+  }
+
+  /** Records the loss on a step's batch, and its backward pass. */
+  differentiate(pass: Pass, forms = this.model.forms): void {
+    const { training } = this.setup;
+    const { inputs, targets } = splitWindows((t) => this.batchAt(t), training);
+    const task = recording().choose((t) => taskAt(this.tasks, t));
+    const { logits, backward } = transformer({ ...this.model, forms }, pass, inputs, training.sequence, task);
+    recording().turn();
+    const { loss, dLogits } = crossEntropy(logits, targets);
+    reportLoss(loss);
+    backward(dLogits);
+  }
+
+  /** Records one batch of a calibration. It is none of those that the steps train on. */
+  readonly recordCalibration = (calibration: Calibration): void => {
+    const { training, batch } = this.setup;
+    const { inputs } = splitWindows((number) => batch(training.steps + number, calibration.task), training);
+    this.recorder.recordCalibration(calibration, (pass) => transformer(this.model, pass, inputs, training.sequence));
+  };
+
+  private batchAt(t: number): Uint32Array {
+    if (this.latestBatch?.t !== t) this.latestBatch = { t, windows: this.setup.batch(t, taskAt(this.tasks, t)) };
+    return this.latestBatch.windows;
+  }
+}

@@ -1,0 +1,157 @@
+import { type HostValue, recording } from "../../gpu/recording.ts";
+import type { Calibration } from "../../methods/calibration.ts";
+import type { Draws } from "../../methods/draws.ts";
+import type { Method, Optimizer, Step, Unit, Update } from "../../methods/method.ts";
+import type { OptionValues } from "../../methods/options.ts";
+import { fallbackRule } from "../../methods/parts/fallback.ts";
+import { State } from "../../methods/state.ts";
+import { denseForm } from "../../model/form.ts";
+import { withPrecision } from "../../model/low-precision.ts";
+import { type Pass, PLAIN_PASS } from "../../model/pass.ts";
+import type { Precision } from "../../model/precision.ts";
+import type { Stack } from "../../model/stack.ts";
+import type { Forms } from "../../model/transformer.ts";
+import { underflowDuring } from "../../ops/precision/packed.ts";
+import { type Expr, expr } from "../../ops/tensor/expression.ts";
+import type { Tensor } from "../../ops/tensor/tensor.ts";
+import { Gradients } from "./gradients.ts";
+import { reportInUse, reportProbe } from "./step-report.ts";
+import { withTaskHeads } from "./task-heads.ts";
+import { unitsOf } from "./units.ts";
+
+export interface RecorderSetup {
+  method: Method;
+  options: OptionValues;
+  precision: Precision;
+  stacks: Stack[];
+  steps: number;
+  batch: number;
+  sequence: number;
+  schedule: HostValue;
+  clip: number;
+  draws: Draws;
+  pretrained: boolean;
+  /** The first step of each task, if the method has tasks. */
+  tasks?: number[];
+  /** In a reference case the rule takes every parameter, and vectors decay too. */
+  referenceCase?: boolean;
+}
+
+/** A method joined to a set of weights through its seams. Training and replaying a case both go through it. */
+export class StepRecorder {
+  readonly optimizer: Optimizer;
+  readonly forms: Forms;
+  /** The method's own data on the host. */
+  hostState: object = {};
+  private readonly units: { unit: Unit; state: State; update: Update }[];
+
+  constructor(private readonly setup: RecorderSetup) {
+    const { method, options, precision, stacks, steps, batch, sequence, draws, pretrained, referenceCase } = setup;
+    const hostState = <T extends object>(initial: T): T => {
+      this.hostState = initial;
+      return initial;
+    };
+    const state = new State("method", precision);
+    const { tasks = [1] } = setup;
+    const own = method.optimizer({
+      tasks,
+      options,
+      stacks,
+      steps,
+      batch,
+      sequence,
+      pretrained,
+      state,
+      draws,
+      hostState,
+    });
+    const optimizer = withTaskHeads(own, tasks);
+    this.optimizer = optimizer;
+    this.forms = new Map(
+      stacks.map((stack) => [stack, (stack.role === "matrix" && optimizer.form?.(stack)) || denseForm(stack)]),
+    );
+
+    const trained = [...this.forms.values()].flatMap((form) => form.parts).filter((part) => !part.frozen);
+    this.units = trained
+      .flatMap((parameter) => unitsOf(parameter, optimizer))
+      .map((unit) => {
+        const rule = referenceCase || optimizer.takes(unit) ? optimizer.rule : (optimizer.fallback ?? fallbackRule);
+        const context = {
+          ...{ unit, weight: unit.weight, steps, state: new State(unit.key, precision) },
+          options: unit.vector && !referenceCase ? { ...options, weightDecay: 0 } : options,
+          draws: draws.within(`${unit.stack.key}/${unit.parameter.part}`, unit.first),
+        };
+        return { unit, state: context.state, update: rule(context) };
+      });
+  }
+
+  /** Records one step. `differentiate` records forward and backward with the pass that it is given. */
+  recordStep(differentiate: (pass: Pass) => void, probing = false): Gradients {
+    const { optimizer } = this;
+    const step = this.createStep();
+    const active = this.units.filter(({ unit, state }) => {
+      const trains = !optimizer.trains || step.choose((t) => optimizer.trains?.(unit, t) === true);
+      if (!trains) state.release();
+      return trains;
+    });
+    optimizer.before?.(step);
+
+    const gradients = new Gradients(
+      active.map(({ unit }) => unit),
+      optimizer,
+    );
+    const pass: Pass = {
+      ...PLAIN_PASS,
+      save: (x, purpose) => optimizer.save?.(x, purpose, step),
+      gradients: (parameter, site) => gradients.slots(parameter, site),
+    };
+    differentiate(withPrecision(pass, this.setup.precision));
+    if (this.setup.clip > 0 && optimizer.clips !== false) gradients.clip(this.setup.clip);
+
+    for (const { unit, update } of active) {
+      const probes: [string, () => Expr][] = [];
+      const probe = (name: string, measure: () => Expr): void => void probes.push([name, measure]);
+      const record = (): void => {
+        update(gradients.byUnit.get(unit) as Tensor, { ...step, probing, probe, inUse: reportInUse });
+        // The update's kernels are closed here with probes or without, so that they round alike.
+        recording().flush();
+      };
+      if (!probing) {
+        record();
+        continue;
+      }
+      const underflow = underflowDuring(unit.count, record);
+      if (underflow) probe("underflow", () => underflow);
+      for (const [name, measure] of probes) reportProbe(name, unit, measure());
+      recording().flush();
+    }
+    optimizer.after?.(step);
+    if (probing) this.reportHostProbes();
+    return gradients;
+  }
+
+  /** Records one batch of a calibration. `forward` records the forward pass with the pass that it is given. */
+  recordCalibration(calibration: Calibration, forward: (pass: Pass) => void): void {
+    for (const { state } of this.units) state.release();
+    forward({ ...PLAIN_PASS, save: (x, purpose) => void calibration.watch(x, purpose) });
+  }
+
+  private reportHostProbes(): void {
+    recording().flush();
+    for (const { unit } of this.units) {
+      const probes = this.optimizer.hostProbes?.(unit) ?? {};
+      for (const [name, value] of Object.entries(probes)) reportProbe(name, unit, expr(value));
+    }
+  }
+
+  private createStep(): Step {
+    const { schedule } = this.setup;
+    const { rateFactor = () => 1 } = this.optimizer;
+    return {
+      rate: (lr) => (t) => lr * schedule(t) * rateFactor(t),
+      choose: (test) => recording().choose(test),
+      every: (interval) => recording().choose((t) => (t - 1) % interval === 0),
+      mark: (kind) => void recording().marks.add(kind),
+    };
+  }
+}

@@ -1,4 +1,0 @@
-import { expose } from "comlink";
-import { RaceEngine } from "./engine.ts";
-
-expose(new RaceEngine((changes) => postMessage({ changes })));

@@ -1,0 +1,184 @@
+import { InputError, messageOf, quote } from "../../common/errors.ts";
+import type { ModelFolder } from "../../data/model-files/folder.ts";
+import type { Config } from "../../experiment/config/config.ts";
+import { runIdentities } from "../../experiment/config/identity.ts";
+import { DeviceLost, GpuUnavailable, type requestGpu } from "../../gpu/device.ts";
+import { describeFolder, describeText } from "../inputs/describe.ts";
+import { loadRaceData } from "../inputs/load-data.ts";
+import type { RaceInputs } from "../inputs/race-inputs.ts";
+import { withTaskSequence } from "../inputs/task-sequence.ts";
+import { continueText, type Sample, type SampleRequest } from "../inspection/sampling.ts";
+import { adapterOf, DevicePool } from "../race/device-pool.ts";
+import { reuseOrCreateRuns } from "../race/reuse-runs.ts";
+import { RaceScheduler } from "../race/scheduler.ts";
+import type { SeedRun } from "../race/seed-run.ts";
+import { type Change, ChangeTracker } from "./changes.ts";
+import { type AdapterStatus, IDLE, type RaceApi, type RaceError, type RaceState } from "./protocol.ts";
+
+/** Each update redraws the page's charts. */
+const UPDATE_MS = 250;
+
+function raceError(error: unknown): RaceError {
+  const gpu = error instanceof DeviceLost || error instanceof GpuUnavailable;
+  return { kind: error instanceof InputError ? "input" : gpu ? "gpu" : "internal", message: messageOf(error) };
+}
+
+/** The worker's side of `RaceClient`: it holds the current race, and posts what changes in it. */
+export class RaceService implements RaceApi {
+  readonly describeText = describeText;
+  readonly describeFolder = describeFolder;
+  private readonly state: RaceState = structuredClone(IDLE);
+  private readonly tracker = new ChangeTracker(["runs"]);
+  private readonly devices: DevicePool;
+  private race?: RaceScheduler;
+  /** Counts starts and resets. Work that finds it moved on has been superseded. */
+  private epoch = 0;
+  private paused = false;
+  private wake?: () => void;
+  private updateTimer?: ReturnType<typeof setTimeout>;
+
+  constructor(
+    private readonly post: (changes: Change[]) => void,
+    request?: typeof requestGpu,
+  ) {
+    this.devices = new DevicePool(this.changed, request);
+  }
+
+  async adapter(): Promise<AdapterStatus> {
+    try {
+      return { adapter: adapterOf(await this.devices.gpu("auto")) };
+    } catch (error) {
+      return { reason: error instanceof GpuUnavailable ? error.reason : "no-adapter", message: messageOf(error) };
+    }
+  }
+
+  async start(config: Config, inputs: RaceInputs): Promise<void> {
+    const current = this.supersede();
+    this.update({ phase: "preparing", error: undefined, notice: undefined });
+    try {
+      const race = await this.assemble(config, inputs, current);
+      while (race && current() && !race.over) {
+        if (this.paused)
+          await new Promise<void>((wake) => {
+            this.wake = wake;
+          });
+        else await race.turn(() => current() && !this.paused);
+      }
+      if (current()) this.update({ phase: "finished" });
+    } catch (error) {
+      if (current()) this.update({ phase: "failed", error: raceError(error) });
+    }
+  }
+
+  pause(): void {
+    this.paused = this.paused || this.state.phase === "running" || this.state.phase === "preparing";
+    if (this.state.phase === "running") this.update({ phase: "paused" });
+  }
+
+  resume(): void {
+    this.paused = false;
+    this.wake?.();
+    if (this.state.phase === "paused") this.update({ phase: "running" });
+  }
+
+  reset(): void {
+    this.supersede();
+    const seedRuns = this.race?.seedRuns ?? [];
+    this.race = undefined;
+    void this.devices.inTurn(() => this.release(seedRuns));
+    this.update({ ...structuredClone(IDLE), results: undefined, error: undefined, notice: undefined });
+  }
+
+  async sample(index: number, request: SampleRequest): Promise<Sample | undefined> {
+    const { race, epoch } = this;
+    const seedRun = race?.seedRuns[index];
+    if (!race || !seedRun) return undefined;
+    const wanted = (): boolean => epoch === this.epoch;
+    return race.between((gpu) =>
+      seedRun.withModel(gpu, async (run, step) => {
+        const text = await continueText(run, seedRun.data.dataset.tokenizer, request, wanted);
+        return wanted() ? { step, text } : undefined;
+      }),
+    );
+  }
+
+  async checkpoint(): Promise<Blob> {
+    if (!this.race) throw new InputError("There is no race to save.");
+    return this.race.checkpoint();
+  }
+
+  async compress(index: number): Promise<void> {
+    const { race } = this;
+    const seedRun = race?.seedRuns[index];
+    if (!race || !seedRun?.saved.folder) throw new InputError("The run's weights are not here. Train it again.");
+    seedRun.result.compression = await race.between((gpu) => seedRun.withModel(gpu, (run) => seedRun.compression(run)));
+    this.update();
+  }
+
+  async exportRun(index: number): Promise<ModelFolder> {
+    const { race } = this;
+    const seedRun = race?.seedRuns[index];
+    if (!race || !seedRun) throw new InputError(`There is no run ${index} to export.`);
+    const folder =
+      seedRun.saved.folder ?? (await race.between((gpu) => seedRun.withModel(gpu, (run) => seedRun.export(run))));
+    if (folder) return folder;
+    const { label, status } = seedRun.result;
+    const causes: Record<string, string> = {
+      running: "it has not begun",
+      finished: "its results came from a file, without its weights; train it again",
+    };
+    throw new InputError(`${quote(label)} has no model to export: ${causes[status] ?? `it ${status}`}.`);
+  }
+
+  /** Ends the loop of the `start` before this. Returns whether the caller is still the latest. */
+  private supersede(): () => boolean {
+    const epoch = ++this.epoch;
+    this.paused = false;
+    this.wake?.();
+    return () => epoch === this.epoch;
+  }
+
+  /** The race before this one stays whole until nothing can refuse the new one. */
+  private async assemble(
+    config: Config,
+    inputs: RaceInputs,
+    current: () => boolean,
+  ): Promise<RaceScheduler | undefined> {
+    const data = await withTaskSequence(await loadRaceData(config, inputs, this.race?.data));
+    return this.devices.inTurn(async () => {
+      const gpu = await this.devices.gpu(config.kernels);
+      await this.devices.queue.drain();
+      const before = this.race?.seedRuns ?? [];
+      const seedRuns = current() ? await reuseOrCreateRuns(data, inputs, before, gpu) : [];
+      if (!current()) return undefined;
+      const staying = new Set(seedRuns);
+      for (const seedRun of before) if (!staying.has(seedRun) || seedRun.stranded) seedRun.unload();
+      runIdentities(config).forEach(({ run }, i) => {
+        seedRuns[i].result.label = run.label;
+      });
+      const notify = (notice: string): void => this.update({ notice });
+      this.race = new RaceScheduler(data, seedRuns, gpu, this.devices, { changed: this.changed, notify });
+      const notice = data.notices.join(" ") || undefined;
+      this.update({ phase: this.paused ? "paused" : "running", results: this.race.results, notice });
+      return this.race;
+    });
+  }
+
+  private async release(seedRuns: SeedRun[]): Promise<void> {
+    await this.devices.queue.drain();
+    for (const seedRun of seedRuns) seedRun.unload();
+  }
+
+  private readonly changed = (): void => {
+    this.updateTimer ??= setTimeout(() => this.update(), UPDATE_MS);
+  };
+
+  private update(part?: Partial<RaceState>): void {
+    clearTimeout(this.updateTimer);
+    this.updateTimer = undefined;
+    Object.assign(this.state, part);
+    Object.assign(this.state.progress, this.race?.progress);
+    const changes = this.tracker.changes(this.state);
+    if (changes.length > 0) this.post(changes);
+  }
+}
