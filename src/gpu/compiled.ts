@@ -1,4 +1,4 @@
-import { aligned, MAX_BINDING_BYTES } from "./layout.ts";
+import { alignedBytes, MAX_BINDING_BYTES } from "./layout.ts";
 import type { Kernel, PipelineCache } from "./pipeline-cache.ts";
 import type { Program } from "./program.ts";
 import type { Dispatch, HostValue, Scalar } from "./recording.ts";
@@ -56,8 +56,8 @@ export class Compiled {
   ) {
     let end = 0;
     const reserve = (bytes: number): number => {
-      end += aligned(bytes);
-      return end - aligned(bytes);
+      end += alignedBytes(bytes);
+      return end - alignedBytes(bytes);
     };
     this.launches = program.dispatches.map((dispatch, i) => ({
       dispatch,

@@ -37,7 +37,6 @@ export class Gpu {
   readonly sideArena: Arena;
   /** Set once the device is lost or has reported an error that nothing caught. Its numbers cannot be trusted from then on. */
   failure: Error | undefined;
-  readonly failed: Promise<Error>;
 
   constructor(
     readonly device: GPUDevice,
@@ -47,14 +46,11 @@ export class Gpu {
     this.pipelines = new PipelineCache(device);
     this.transfer = new Transfer(device, this.pipelines.paramsLayout);
     this.sideArena = new Arena(device, "measurements");
-    this.failed = new Promise((resolve) => {
-      const fail = (error: Error): void => {
-        this.failure ??= error;
-        resolve(this.failure);
-      };
-      device.lost.then(({ message, reason }) => fail(new DeviceLost(`The GPU device was lost: ${message || reason}`)));
-      device.addEventListener("uncapturederror", ({ error }) => fail(new Error(`WebGPU error: ${error.message}`)));
-    });
+    const fail = (error: Error): void => {
+      this.failure ??= error;
+    };
+    device.lost.then(({ message, reason }) => fail(new DeviceLost(`The GPU device was lost: ${message || reason}`)));
+    device.addEventListener("uncapturederror", ({ error }) => fail(new Error(`WebGPU error: ${error.message}`)));
   }
 
   /** WebGPU's errors do not throw, and leave stale numbers behind. This makes those of `work` reject its result. */

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { aligned, layOutArena, MAX_BINDING_BYTES, MAX_BUFFER_BYTES } from "./layout.ts";
+import { alignedBytes, layOutArena, MAX_BINDING_BYTES, MAX_BUFFER_BYTES } from "./layout.ts";
 
 const span = fc
   .record({
@@ -37,7 +37,7 @@ test("each storage lies at the lowest address that the larger ones leave free wh
     const { addresses, bytes } = layOutArena(spans);
     const placed = [];
     for (const { first, last, storage } of spans.toSorted((a, b) => b.storage.words - a.storage.words)) {
-      const size = aligned(4 * storage.words);
+      const size = alignedBytes(4 * storage.words);
       const alive = placed.filter((other) => other.first <= last && first <= other.last);
       const isFree = (start) => alive.every((other) => other.end <= start || start + size <= other.start);
       const start = Math.min(...[0, ...alive.map(({ end }) => end)].filter(isFree));

@@ -23,7 +23,7 @@ export function roundUp(value: number, multiple: number): number {
   return Math.ceil(value / multiple) * multiple;
 }
 
-export function aligned(bytes: number): number {
+export function alignedBytes(bytes: number): number {
   return roundUp(bytes, OFFSET_ALIGNMENT);
 }
 
@@ -73,7 +73,7 @@ export function layOutArena(spans: Span[]): ArenaLayout {
   const occupancy = new Occupancy();
   const layout: ArenaLayout = { addresses: new Map(), bytes: 0 };
   for (const span of spans.toSorted((a, b) => b.storage.words - a.storage.words)) {
-    const bytes = aligned(bytesOf(span.storage));
+    const bytes = alignedBytes(bytesOf(span.storage));
     let start = 0;
     for (const other of occupancy.near(span)) {
       if (other.span.first > span.last || span.first > other.span.last) continue;

@@ -71,7 +71,7 @@ export interface Optimizer<V = OptionValues> {
   /** Which units `rule` is for. In a reference case it is for all. */
   takes(unit: Unit): boolean;
   rule: Rule<V>;
-  /** For the other units, in place of the usual AdamW (`parts/fallback.ts`). */
+  /** For the other units, in place of the usual AdamW (`fallback.ts`). */
   fallback?: Rule<V>;
   /** A factor on the whole model's rate. */
   rateFactor?: HostValue;

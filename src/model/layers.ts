@@ -60,7 +60,7 @@ export interface NormLayer {
 }
 
 /** Backward adds `plus`, the gradient that went around the norm. */
-export function norm(
+export function normLayer(
   pass: Pass,
   x: Tensor,
   layer: NormLayer,
@@ -124,7 +124,7 @@ export function residual(
   before: NormLayer,
   layers: { first: [Weight, Weight?]; middle: (h: Tensor) => Traced; last: [Weight, Weight?] },
 ): Traced {
-  const normed = norm(pass, x, before);
+  const normed = normLayer(pass, x, before);
   const first = linear(pass, normed.y, layers.first[0], { bias: layers.first[1] });
   const middle = layers.middle(first.y);
   const last = linear(pass, middle.y, layers.last[0], { bias: layers.last[1], plus: x });

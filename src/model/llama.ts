@@ -10,8 +10,13 @@ export const llama: Architecture = {
     const block = (layer: number): WeightSpec[] => {
       const name = (part: string): string => `model.layers.${layer}.${part}.weight`;
       const matrix = (module: string, kind: string, stack: string, rows: number, columns: number): WeightSpec => ({
-        ...{ name: name(`${module}.${kind}_proj`), kind, layer },
-        ...{ stack, role: "matrix", rows, columns },
+        name: name(`${module}.${kind}_proj`),
+        kind,
+        layer,
+        stack,
+        role: "matrix",
+        rows,
+        columns,
       });
       return [
         { name: name("input_layernorm"), kind: "attention norm", layer, ...gain },

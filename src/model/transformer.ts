@@ -3,7 +3,7 @@ import type { Tensor } from "../ops/tensor/tensor.ts";
 import type { Architecture, ForwardContext } from "./architecture.ts";
 import type { WeightForm } from "./form.ts";
 import { gpt2 } from "./gpt2.ts";
-import { linear, norm } from "./layers.ts";
+import { linear, normLayer } from "./layers.ts";
 import { llama } from "./llama.ts";
 import type { Pass, Traced } from "./pass.ts";
 import { completeShape, type ModelShape } from "./shape.ts";
@@ -56,7 +56,7 @@ export function transformer(
     layers.push(architecture.attention(context, latest(), layer));
     layers.push(architecture.mlp(context, latest(), layer));
   }
-  layers.push(norm(pass, latest(), architecture.norm(context, 2 * shape.layers)));
+  layers.push(normLayer(pass, latest(), architecture.norm(context, 2 * shape.layers)));
   layers.push(linear(pass, latest(), shape.tiedHead ? weight("embedding") : weight("head", task)));
   return {
     logits: latest(),

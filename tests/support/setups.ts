@@ -33,8 +33,12 @@ export function smallSetup(method: string, overrides: Overrides = {}): RunSetup 
   const window = training.sequence + 1;
   const token = (t: number, i: number) => (3 * t + 5 * Math.floor(i / window) + (i % window)) % (model.vocabulary - 1);
   return {
-    ...{ method, seed: 1, batch: (t) => Uint32Array.from({ length: training.batch * window }, (_, i) => token(t, i)) },
-    ...{ ...overrides, model, training },
+    method,
+    seed: 1,
+    batch: (t) => Uint32Array.from({ length: training.batch * window }, (_, i) => token(t, i)),
+    ...overrides,
+    model,
+    training,
     options: withDefaults(requireMethod(method).options, overrides.options ?? {}, { ...model, ...training }),
     precision: { ...FULL_PRECISION, ...overrides.precision },
   };

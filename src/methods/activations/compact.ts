@@ -3,13 +3,13 @@ import { intoSlot, membersOf } from "../../model/pass.ts";
 import { membersAt, type Site } from "../../model/stack.ts";
 import { matmul } from "../../ops/linalg/matmul.ts";
 import { type Tensor, temporary } from "../../ops/tensor/tensor.ts";
+import { Adam, adamwUpdate } from "../elementwise/adamw.ts";
+import { fallbackSettings } from "../fallback.ts";
 import { defineMethod, type MethodContext, matrices, type Optimizer } from "../method.ts";
 import { flag, integer, real, type ValuesOf } from "../options.ts";
-import { Adam, adamwUpdate } from "../parts/adam.ts";
 import { adamOptions, interval, stretched, tuned } from "../parts/common-options.ts";
 import { descend } from "../parts/descent.ts";
-import { fallbackSettings } from "../parts/fallback.ts";
-import { GRADIENT_ANGLE, probeAngle, withExactGradient } from "../parts/gradient-angle.ts";
+import { AngleProbe, GRADIENT_ANGLE } from "../parts/gradient-angle.ts";
 import { rankFromRatio } from "./rank-from-ratio.ts";
 
 const OPTIONS = {
@@ -35,6 +35,7 @@ function optimizer({ options, draws }: MethodContext<Values>): Optimizer<Values>
     options.rank > 0 ? Math.min(options.rank, n) : Math.max(1, rankFromRatio(options.rankRatio, n));
   const narrow = ({ stack, count }: Site): Shape => [count, stack.shape[1], rankOf(stack.shape[2])];
   const epoch = (t: number): number => Math.floor((t - 1) / options.interval);
+  const angle = new AngleProbe();
 
   /** √r·P, [members, n, r]. It is drawn wherever it is needed and never kept. */
   const projection = ({ stack, first, count }: Site): Tensor => {
@@ -52,7 +53,7 @@ function optimizer({ options, draws }: MethodContext<Values>): Optimizer<Values>
       if (purpose.kind !== "linear" || !sketched(purpose.site)) return undefined;
       const { site } = purpose;
       const z = matmul(x, projection(site), { scale: rankOf(x.columns) ** -0.5 });
-      return withExactGradient(x, site, {
+      return angle.watch(x, site, {
         restore: () => matmul(z, projection(site).T, { scale: z.columns ** -0.5 / z.stack, sumStack: true }),
         weightGradient: (dy, slot) => void matmul(dy.T, z.stack > 1 ? membersOf(z, slot) : z, intoSlot(slot)),
       });
@@ -64,7 +65,7 @@ function optimizer({ options, draws }: MethodContext<Values>): Optimizer<Values>
         const p = projection(unit);
         const widened = matmul(adam.direction(r), p.T, { scale: options.scale * p.columns ** -0.5 });
         descend(weight, widened, step.rate(options.lr), options.weightDecay);
-        probeAngle(step, unit, () => matmul(r, p.T));
+        angle.report(step, unit, () => matmul(r, p.T));
       };
     },
 
@@ -75,6 +76,7 @@ function optimizer({ options, draws }: MethodContext<Values>): Optimizer<Values>
     },
 
     before: (step) => {
+      angle.startStep();
       if (step.every(options.interval)) step.mark("refresh");
     },
   };

@@ -8,7 +8,7 @@ import {
   tuned,
   weightDecay,
 } from "../parts/common-options.ts";
-import { muonOptions } from "../parts/muon.ts";
+import { muonOptions } from "../spectral/muon.ts";
 import { onlyUnder } from "./inner-optimizer.ts";
 
 const isMuon = (options: OptionValues): boolean => options.optimizer === "muon";
@@ -28,7 +28,7 @@ function refreshInterval(scale: Scale, { nonlinear }: OptionValues): number {
   return Math.max(5, stretched(steps)(scale));
 }
 
-export const OPTIONS = {
+export const PRAC_OPTIONS = {
   optimizer: choice("adamw", ["adamw", "sgd", "muon"], "What steps on the estimated gradient."),
   nonlinear: choice(
     "all",
@@ -61,4 +61,4 @@ export const OPTIONS = {
   ...onlyUnder(["muon"], { nsSteps: MUON.nsSteps, shapeScale: MUON.shapeScale, fallbackLr: MUON.fallbackLr }),
 } satisfies Record<string, Option>;
 
-export type Values = ValuesOf<typeof OPTIONS>;
+export type PracOptions = ValuesOf<typeof PRAC_OPTIONS>;

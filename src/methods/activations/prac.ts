@@ -5,19 +5,19 @@ import { orthonormalize } from "../../ops/linalg/qr.ts";
 import { eig } from "../../ops/linalg/svd.ts";
 import { positions, where } from "../../ops/tensor/expression.ts";
 import { copy, type Tensor } from "../../ops/tensor/tensor.ts";
+import { adamwUpdate } from "../elementwise/adamw.ts";
+import { sgdUpdate } from "../elementwise/sgd.ts";
 import { defineMethod, type MethodContext, matrices, type Optimizer, type Step } from "../method.ts";
 import type { OptionValues, Scale } from "../options.ts";
-import { adamwUpdate } from "../parts/adam.ts";
-import { GRADIENT_ANGLE, probeAngle, withExactGradient } from "../parts/gradient-angle.ts";
-import { muonUpdate } from "../parts/muon.ts";
-import { sgdUpdate } from "../parts/sgd.ts";
-import { OPTIONS, type Values } from "./prac-options.ts";
+import { AngleProbe, GRADIENT_ANGLE } from "../parts/gradient-angle.ts";
+import { muonUpdate } from "../spectral/muon.ts";
+import { PRAC_OPTIONS, type PracOptions } from "./prac-options.ts";
 import { rankFromRatio } from "./rank-from-ratio.ts";
 
 const UPDATES = { adamw: adamwUpdate, sgd: sgdUpdate, muon: muonUpdate };
 
 /** The name of a tensor's bases, if it is compressed. Attention's backward pass keeps the input of `o` anyway. */
-function nameOf(purpose: Purpose, { nonlinear }: Values): string | undefined {
+function nameOf(purpose: Purpose, { nonlinear }: PracOptions): string | undefined {
   if (purpose.kind === "linear") {
     const [member] = membersAt(purpose.site);
     return purpose.site.stack.role === "matrix" && member.kind !== "o" ? member.name : undefined;
@@ -26,14 +26,15 @@ function nameOf(purpose: Purpose, { nonlinear }: Values): string | undefined {
   return compressed ? `${purpose.name} ${purpose.layer}` : undefined;
 }
 
-function ranksOf(n: number, linear: boolean, options: Values): [r1: number, r2: number] {
+function ranksOf(n: number, linear: boolean, options: PracOptions): [r1: number, r2: number] {
   const rankAt = (ratio: number): number => rankFromRatio(linear || ratio === 0 ? ratio : options.nonlinearRatio, n);
   const r1 = rankAt(options.principalRatio);
   return [r1, Math.min(rankAt(options.randomRatio), n - r1)];
 }
 
-function optimizer({ options, state, draws }: MethodContext<Values>): Optimizer<Values> {
+function optimizer({ options, state, draws }: MethodContext<PracOptions>): Optimizer<PracOptions> {
   const { interval, randomInterval } = options;
+  const angle = new AngleProbe();
 
   function save(x: Tensor, purpose: Purpose, step: Step): Saved | undefined {
     const name = nameOf(purpose, options);
@@ -57,7 +58,7 @@ function optimizer({ options, state, draws }: MethodContext<Values>): Optimizer<
     const z = matmul(q.T.mul(where(positions(1, r1 + r2).less(r1), 1, k)), x.T).T;
     const restore = (): Tensor => matmul(z, q.T);
     if (purpose.kind !== "linear") return { restore };
-    return withExactGradient(x, purpose.site, {
+    return angle.watch(x, purpose.site, {
       restore,
       weightGradient: (dy, slot) => void matmul(matmul(z.T, dy).T, q.T, intoSlot(slot)),
     });
@@ -65,19 +66,20 @@ function optimizer({ options, state, draws }: MethodContext<Values>): Optimizer<
 
   return {
     takes: (unit) => options.optimizer !== "muon" || matrices(unit),
+    before: () => angle.startStep(),
     save,
     rule: (context) => {
       const update = UPDATES[options.optimizer](context, context.options);
       return (gradient, step) => {
         update(gradient, step);
-        probeAngle(step, context.unit, () => gradient);
+        angle.report(step, context.unit, () => gradient);
       };
     },
   };
 }
 
 function refuse(given: OptionValues, { width, ffn }: Scale): string | undefined {
-  const options = given as Values;
+  const options = given as PracOptions;
   const keepsNothing = (n: number, linear: boolean): boolean => Math.max(...ranksOf(n, linear, options)) === 0;
   const narrowest = Math.min(width, ffn);
   if (keepsNothing(narrowest, true)) {
@@ -117,7 +119,7 @@ export const prac = defineMethod({
     against: "paper only",
     note: "The cases cover a linear layer. The other layers are checked at full rank, against exact gradients.",
   },
-  options: OPTIONS,
+  options: PRAC_OPTIONS,
   variants: [
     { name: "PRAC, linear layers only", options: { nonlinear: "none" } },
     { name: "PRAC over Muon", options: { optimizer: "muon" } },

@@ -1,10 +1,10 @@
 import type { Member, Stack } from "../../model/stack.ts";
+import { adamwUpdate } from "../elementwise/adamw.ts";
+import { fallbackRule } from "../fallback.ts";
 import { defineMethod, everything, type MethodContext, type Optimizer, type Unit } from "../method.ts";
 import { choice, type OptionValues, type Scale, type ValuesOf } from "../options.ts";
-import { adamwUpdate } from "../parts/adam.ts";
 import { adamOptions, interval, tuned } from "../parts/common-options.ts";
 import { descend } from "../parts/descent.ts";
-import { fallbackRule } from "../parts/fallback.ts";
 import { stepsSinceRestart } from "../parts/restarts.ts";
 
 /** About eight rounds, in turns of 10 to 100 steps. A run too short for that still reaches every block. */

@@ -2,12 +2,12 @@ import type { HostValue } from "../../gpu/recording.ts";
 import type { Member, Stack } from "../../model/stack.ts";
 import { modelStacks } from "../../model/transformer.ts";
 import { mean, norm } from "../../ops/tensor/reduce.ts";
+import { Adam } from "../elementwise/adamw.ts";
+import { fallbackRule } from "../fallback.ts";
 import { defineMethod, everything, type MethodContext, type Optimizer, type Rule, type Unit } from "../method.ts";
 import { choice, integer, type OptionValues, real, type Scale, type ValuesOf } from "../options.ts";
-import { Adam } from "../parts/adam.ts";
 import { adamOptions, beta, interval, stretched, tuned } from "../parts/common-options.ts";
 import { descend } from "../parts/descent.ts";
-import { fallbackRule } from "../parts/fallback.ts";
 import { activate, rescore, samplingWeights, select, UNSEEN } from "./importance.ts";
 import { heaviestSelections, leastBudget, modulesOf, refuseBudget, roomFor } from "./modules.ts";
 
@@ -77,7 +77,9 @@ function optimizer({ options, stacks, state, draws, hostState }: MethodContext<V
   };
 
   return {
-    ...{ takes: everything, rule, hostProbes },
+    takes: everything,
+    rule,
+    hostProbes,
     unitOf: numberOf,
     trains: ({ members: [member] }) =>
       numberOf(member) === OUTSIDE ? outer === "always" : host.standings[numberOf(member)].since > 0,

@@ -33,7 +33,7 @@ function rule({ unit, weight, options, state }: RuleContext<ValuesOf<typeof OPTI
     const lr = step.rate(options.lr);
     const rho = expr(options.inverseSqrt ? (t) => Math.min(lr(t), t ** -0.5) : lr);
     const alpha = options.relativeStep ? rho.mul(rms(weight).max(options.epsScale)) : rho;
-    const u = second(gradient.square().add(options.eps), decay)(gradient);
+    const u = second.precondition(gradient, gradient.square().add(options.eps), decay);
     const d = average(clipRms(u, options.clip).mul(alpha));
     weight.assign(weight.sub(d.add(weight.mul(alpha).mul(options.weightDecay))));
     step.probe("updateRms", () => rms(u));

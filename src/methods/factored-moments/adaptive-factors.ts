@@ -2,6 +2,7 @@ import type { Shape } from "../../gpu/view.ts";
 import { subspaceIteration } from "../../ops/linalg/krylov.ts";
 import { matmul } from "../../ops/linalg/matmul.ts";
 import { type Expr, expr, positions, where } from "../../ops/tensor/expression.ts";
+import { MIN_NORM, MIN_SCALE } from "../../ops/tensor/floors.ts";
 import { gatherColumns } from "../../ops/tensor/gather.ts";
 import { maximum, sum } from "../../ops/tensor/reduce.ts";
 import { copy, type Tensor } from "../../ops/tensor/tensor.ts";
@@ -13,7 +14,7 @@ type Settings = Growth & Record<"rank" | "maxRankFraction" | "iterations" | "int
 /** ξ of the first 1, 2, … columns, as [stack, 1, columns]. Q is orthonormal, so it follows from the norms of U = VᵀQ. */
 function truncationErrors(v: Tensor, u: Tensor): Expr {
   // V holds squared gradients, and their squares would underflow.
-  const scale = maximum(v, "matrix").max(1e-37);
+  const scale = maximum(v, "matrix").max(MIN_SCALE);
   const total = sum(v.div(scale).square(), "matrix");
   const byColumn = sum(u.div(scale).square(), "column");
   const kept = sum(byColumn.mul(positions(2, u.columns).atMost(positions(1, u.columns))), "row").T;
@@ -24,7 +25,7 @@ function truncationErrors(v: Tensor, u: Tensor): Expr {
 function searchRank(errors: Expr, first: number, settings: Settings): Expr {
   const { growthEta, growthOmega, growthPhi, growthTau, threshold } = settings;
   const most = errors.columns;
-  const divisor = errors.mul(growthOmega).add(growthPhi).exp().add(growthTau).abs().max(1e-30);
+  const divisor = errors.mul(growthOmega).add(growthPhi).exp().add(growthTau).abs().max(MIN_NORM);
   // Asked this way round, the NaN of a diverged run stops the search, and the rank stays a number.
   const growth = where(errors.greater(threshold), expr(growthEta).div(divisor).floor().max(1), 0);
   // Where one round leads from each rank, counted from 0. Looking the table up in itself doubles the rounds,

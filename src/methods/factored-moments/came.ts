@@ -22,9 +22,11 @@ function rule({ unit, weight, options, state }: RuleContext<ValuesOf<typeof OPTI
   const average = momentum(state, "momentum", weight.shape, options.beta1);
   const confidence = !unit.vector && factoredMoment(state, "squared gap", weight.shape, "both");
   return (gradient, step) => {
-    const u = clipRms(second(gradient.square().add(options.eps), options.beta2)(gradient), options.clip);
+    const scaled = second.precondition(gradient, gradient.square().add(options.eps), options.beta2);
+    const u = clipRms(scaled, options.clip);
     const m = average(u);
-    const d = confidence ? confidence(u.sub(m).square().add(options.epsConfidence), options.beta3)(m) : m;
+    const squaredGap = u.sub(m).square().add(options.epsConfidence);
+    const d = confidence ? confidence.precondition(m, squaredGap, options.beta3) : m;
     descend(weight, d, step.rate(options.lr), options.weightDecay);
     step.probe("stepRms", () => rms(d));
   };

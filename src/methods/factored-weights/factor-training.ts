@@ -1,10 +1,10 @@
 import type { WeightForm } from "../../model/form.ts";
 import type { Probe } from "../declaration.ts";
+import { type AdamSettings, adamwUpdate } from "../elementwise/adamw.ts";
+import { fallbackSettings } from "../fallback.ts";
 import { type MethodContext, matrices, type Optimizer } from "../method.ts";
 import { type Default, flag, type NumberOption, type OptionValues, real, type Scale } from "../options.ts";
-import { type AdamSettings, adamwUpdate } from "../parts/adam.ts";
 import { interval, quarterWidth, rank, stretched } from "../parts/common-options.ts";
-import { fallbackSettings } from "../parts/fallback.ts";
 import { rewarming, rewarmupOption, stepsSinceRestart } from "../parts/restarts.ts";
 import { Factors } from "./factors.ts";
 

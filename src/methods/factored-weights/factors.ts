@@ -5,13 +5,13 @@ import { matmul } from "../../ops/linalg/matmul.ts";
 import { qr } from "../../ops/linalg/qr.ts";
 import { leadingSigns, type Svd, svd } from "../../ops/linalg/svd.ts";
 import { type Expr, where } from "../../ops/tensor/expression.ts";
+import { MIN_NORM } from "../../ops/tensor/floors.ts";
 import { norm } from "../../ops/tensor/reduce.ts";
 import { copy, type Tensor, temporary } from "../../ops/tensor/tensor.ts";
 import type { Draws } from "../draws.ts";
 
 /** A direction with σ = 0 would have zeros in both factors, and never get a gradient again. */
 const LEAST_SHARE = 1e-6;
-const TINY = 1e-30;
 
 /** The product s·B·A of a stack's two thin factors: B is m×r and A is r×n. */
 export class Factors {
@@ -112,7 +112,7 @@ export class Factors {
   imbalance(): Expr {
     const [b, a] = this.at();
     const [left, right] = [matmul(b.T, b), matmul(a, a.T)];
-    return norm(left.sub(right)).div(norm(left).max(norm(right)).max(TINY));
+    return norm(left.sub(right)).div(norm(left).max(norm(right)).max(MIN_NORM));
   }
 
   /** B ← U·√Σ and A ← √Σ·Vᵀ. A zero product keeps its factors. */

@@ -1,17 +1,17 @@
 import { type Default, type Extras, integer, type NumberOption, real, type Scale } from "../options.ts";
 
-const NANO = { width: 32, steps: 300 };
-const TINY = { steps: 400 };
+const NANO_PRESET = { width: 32, steps: 300 };
+const TINY_PRESET = { steps: 400 };
 
 /** A value tuned on the `nano` and `tiny` presets. Models wider than `nano` take `tiny`'s. */
 export function tuned<T>(nano: T, tiny: T): (scale: Scale) => T {
-  return ({ width }) => (width <= NANO.width ? nano : tiny);
+  return ({ width }) => (width <= NANO_PRESET.width ? nano : tiny);
 }
 
 /** A number of steps that was tuned on runs of 300 to 400 steps, stretched to runs of other lengths. */
 export function stretched(interval: number): (scale: Scale) => number {
   return ({ steps }) => {
-    const stretch = steps < NANO.steps ? steps / NANO.steps : Math.max(1, steps / TINY.steps);
+    const stretch = steps < NANO_PRESET.steps ? steps / NANO_PRESET.steps : Math.max(1, steps / TINY_PRESET.steps);
     return Math.max(1, Math.round(interval * stretch));
   };
 }

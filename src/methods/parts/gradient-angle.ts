@@ -1,4 +1,3 @@
-import { type Recording, recording } from "../../gpu/recording.ts";
 import { membersOf, type Saved } from "../../model/pass.ts";
 import type { Site, Stack } from "../../model/stack.ts";
 import { matmul } from "../../ops/linalg/matmul.ts";
@@ -16,31 +15,38 @@ export const GRADIENT_ANGLE: Record<"gradientAngle", Probe> = {
   },
 };
 
-/** The exact gradients of the step being recorded. Only the probe reads them, so without it they are never computed. */
-const exactGradients = new WeakMap<Recording, Map<Stack, Tensor>>();
+/** Measures `gradientAngle` for a method that saves a compressed stand-in for each linear layer's input. */
+export class AngleProbe {
+  /** ∂yᵀ·x with x whole, in the step being recorded. Only the probe reads them, so without it they are never computed. */
+  private readonly uncompressed = new Map<Stack, Tensor>();
 
-/** Has a linear layer's stand-in for x also give the exact gradient, for `probeAngle`. */
-export function withExactGradient(x: Tensor, site: Site, saved: Required<Saved>): Saved {
-  return {
-    ...saved,
-    weightGradient: (dy, slot) => {
-      saved.weightGradient(dy, slot);
-      const byStack = exactGradients.get(recording()) ?? new Map<Stack, Tensor>();
-      const exact = byStack.get(site.stack) ?? temporary(site.stack.shape);
-      exactGradients.set(recording(), byStack.set(site.stack, exact));
-      matmul(dy.T, x, { into: exact.slice(0, site.first + slot.first, slot.count) });
-    },
-  };
-}
+  /** For the optimizer's `before`. */
+  startStep(): void {
+    this.uncompressed.clear();
+  }
 
-/** Reports `gradientAngle`, if the unit's input was compressed in this step. */
-export function probeAngle(step: UnitStep, unit: Unit, estimate: () => Expr): void {
-  const exact = exactGradients.get(recording())?.get(unit.stack);
-  if (!exact) return;
-  step.probe("gradientAngle", () => {
-    const [a, b] = [estimate(), membersOf(exact, unit)].map((gradient) => normalized(gradient).unit);
-    // With a largest entry of 1 a norm is at least 1, unless the matrix is zero, which then makes a right angle.
-    const cosine = sum(a.mul(b), "matrix").div(norm(a).mul(norm(b)).max(1));
-    return apply("degrees(acos($0))", cosine.min(1).max(-1));
-  });
+  /** Has the stand-in for x also give the gradient that x itself would have given. */
+  watch(x: Tensor, site: Site, saved: Required<Saved>): Saved {
+    return {
+      ...saved,
+      weightGradient: (dy, slot) => {
+        saved.weightGradient(dy, slot);
+        const gradient = this.uncompressed.get(site.stack) ?? temporary(site.stack.shape);
+        this.uncompressed.set(site.stack, gradient);
+        matmul(dy.T, x, { into: gradient.slice(0, site.first + slot.first, slot.count) });
+      },
+    };
+  }
+
+  /** Reports the angle, if the unit's input was compressed in this step. */
+  report(step: UnitStep, unit: Unit, estimate: () => Expr): void {
+    const uncompressed = this.uncompressed.get(unit.stack);
+    if (!uncompressed) return;
+    step.probe("gradientAngle", () => {
+      const [a, b] = [estimate(), membersOf(uncompressed, unit)].map((gradient) => normalized(gradient).unit);
+      // With a largest entry of 1 a norm is at least 1, unless the matrix is zero, which then makes a right angle.
+      const cosine = sum(a.mul(b), "matrix").div(norm(a).mul(norm(b)).max(1));
+      return apply("degrees(acos($0))", cosine.min(1).max(-1));
+    });
+  }
 }

@@ -12,7 +12,7 @@ import { choice, flag, integer, type OptionValues, real, type ValuesOf } from ".
 import { quarterWidth, rank } from "../parts/common-options.ts";
 import { descend } from "../parts/descent.ts";
 import { keptShare } from "../parts/kept-share.ts";
-import { muonMomentum, muonOptions, shapeFactor } from "../parts/muon.ts";
+import { muonMomentum, muonOptions, shapeFactor } from "./muon.ts";
 
 const whenGuarded = { applies: (options: OptionValues): boolean => options.safeguard === true };
 

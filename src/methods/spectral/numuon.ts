@@ -4,13 +4,13 @@ import { matmul } from "../../ops/linalg/matmul.ts";
 import { type Svd, svd, topVectors } from "../../ops/linalg/svd.ts";
 import { expr } from "../../ops/tensor/expression.ts";
 import { materialize, type Tensor } from "../../ops/tensor/tensor.ts";
+import { fallbackRule } from "../fallback.ts";
 import { defineMethod, matrices, type RuleContext, type UnitStep, type Update } from "../method.ts";
 import { flag, type ValuesOf } from "../options.ts";
 import { tuned, weightDecay } from "../parts/common-options.ts";
 import { descend } from "../parts/descent.ts";
-import { fallbackRule } from "../parts/fallback.ts";
 import { keptShare } from "../parts/kept-share.ts";
-import { muonMomentum, muonOptions, shapeFactor } from "../parts/muon.ts";
+import { muonMomentum, muonOptions, shapeFactor } from "./muon.ts";
 import { RANK_SCHEDULE, rankSchedule } from "./rank-schedule.ts";
 
 const MUON = muonOptions({ lr: tuned(0.032, 0.016), fallbackLr: 0, momentum: 0.95 });

@@ -5,7 +5,7 @@ import { defineMethod, matrices, type RuleContext, type UnitStep, type Update } 
 import type { ValuesOf } from "../options.ts";
 import { epsilon, tuned } from "../parts/common-options.ts";
 import { descend } from "../parts/descent.ts";
-import { muonMomentum, muonOptions, shapeFactor } from "../parts/muon.ts";
+import { muonMomentum, muonOptions, shapeFactor } from "./muon.ts";
 
 const { nsSteps: _, ...SHARED } = muonOptions({ lr: tuned(0.004, 0.008), fallbackLr: 0.004, momentum: 0.9 });
 const OPTIONS = { ...SHARED, eps: epsilon(1e-12, "The least that a row's length counts as.") };

@@ -1,8 +1,8 @@
 import { matmul } from "../../ops/linalg/matmul.ts";
 import type { Expr } from "../../ops/tensor/expression.ts";
 import type { Tensor } from "../../ops/tensor/tensor.ts";
+import type { AdamSettings } from "../elementwise/adamw.ts";
 import type { RuleContext } from "../method.ts";
-import type { AdamSettings } from "../parts/adam.ts";
 import { updateAverage } from "../parts/moments.ts";
 
 function between(left: Tensor | undefined, x: Expr, right: Tensor | undefined): Expr {

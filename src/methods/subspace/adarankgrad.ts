@@ -3,11 +3,11 @@ import { orthonormalize } from "../../ops/linalg/qr.ts";
 import { stableRank } from "../../ops/linalg/stable-rank.ts";
 import { topVectors } from "../../ops/linalg/svd.ts";
 import { type Expr, expr, identity, positions, where } from "../../ops/tensor/expression.ts";
-import { norm, sum } from "../../ops/tensor/reduce.ts";
+import { cumulativeSum, norm, sum } from "../../ops/tensor/reduce.ts";
 import { copy, type Tensor } from "../../ops/tensor/tensor.ts";
+import { Adam } from "../elementwise/adamw.ts";
 import { defineMethod, type RuleContext, type Update } from "../method.ts";
 import { choice, real, type ValuesOf } from "../options.ts";
-import { Adam } from "../parts/adam.ts";
 import { quarterWidth, rank, tuned } from "../parts/common-options.ts";
 import { descend } from "../parts/descent.ts";
 import { Projection, refreshes } from "../parts/projection.ts";
@@ -32,7 +32,7 @@ type Values = ValuesOf<typeof OPTIONS>;
 /** The fewest leading rows of QᵀA that miss at most the allowed share of A's energy. */
 function leastRank(coordinates: Tensor, energy: Tensor, { minRank, threshold }: Values): Tensor {
   const cap = coordinates.rows;
-  const held = sum(sum(coordinates.square(), "row").T.mul(positions(2, cap).atMost(positions(1, cap))), "row");
+  const held = cumulativeSum(sum(coordinates.square(), "row").T);
   const tooFew = sum(energy.sub(held).greater(energy.mul(threshold)), "matrix");
   return copy(tooFew.add(1).max(minRank).min(cap));
 }
@@ -62,16 +62,8 @@ function rule(context: RuleContext<Values>): Update {
     rotateMoments(adam, c, options.moments === "abs" ? matmul(c, adam.second).abs() : undefined);
     basis.assign(where(active, next, basis));
     current.assign(where(active, r, current));
-    floor.assign(
-      where(
-        active,
-        energy
-          .mul(1 - options.threshold)
-          .sqrt()
-          .mul(options.trigger),
-        floor,
-      ),
-    );
+    const heldNorm = energy.mul(1 - options.threshold).sqrt();
+    floor.assign(where(active, heldNorm.mul(options.trigger), floor));
   }
 
   return (gradient, step) => {

@@ -1,15 +1,15 @@
 import { topVectors } from "../../ops/linalg/svd.ts";
 import { mean } from "../../ops/tensor/reduce.ts";
 import { copy } from "../../ops/tensor/tensor.ts";
+import { Adam } from "../elementwise/adamw.ts";
 import { defineMethod, type RuleContext, type Update } from "../method.ts";
 import { choice, type ValuesOf } from "../options.ts";
-import { Adam } from "../parts/adam.ts";
 import { quarterWidth } from "../parts/common-options.ts";
 import { descendThenDecay, times } from "../parts/descent.ts";
 import { Projection, refreshes } from "../parts/projection.ts";
 import { LIMITER_PROBE, limiterOption, normLimiter, refuseLimiter } from "./limiter.ts";
 import { BASIS_PROBES, onMatrices, probeBasis, subspaceOptions } from "./projected-adam.ts";
-import { stretch } from "./recovery.ts";
+import { adamGain } from "./recovery.ts";
 
 /** The authors' largest models keep Mini's scale at the root of this. */
 const MINI_RANK_CAP = 128;
@@ -34,7 +34,7 @@ function rule(context: RuleContext<ValuesOf<typeof OPTIONS>>): Update {
       basis.assign(random ? draws.normal("projection", basis.shape).div(Math.sqrt(rank)) : topVectors(a, rank));
     }
     const r = space.project(a);
-    const phi = stretch(r, copy(adam.uncorrected(r)), options.granularity === "channel" ? "column" : "matrix");
+    const phi = adamGain(r, copy(adam.uncorrected(r)), options.granularity === "channel" ? "column" : "matrix");
     const u = limit(space.orient(a.mul(phi)), step).mul(times(options.scale, adam.foldedCorrection));
     descendThenDecay(weight, u, step.rate(options.lr), options.weightDecay);
     step.probe("gain", () => mean(phi, "matrix").mul(adam.foldedCorrection));

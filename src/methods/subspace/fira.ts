@@ -1,8 +1,8 @@
 import { topVectors } from "../../ops/linalg/svd.ts";
 import { copy } from "../../ops/tensor/tensor.ts";
+import { Adam } from "../elementwise/adamw.ts";
 import { defineMethod, type RuleContext, type Update } from "../method.ts";
 import type { ValuesOf } from "../options.ts";
-import { Adam } from "../parts/adam.ts";
 import { descendThenDecay } from "../parts/descent.ts";
 import { Projection, refreshes } from "../parts/projection.ts";
 import { limiterOption, refuseLimiter } from "./limiter.ts";

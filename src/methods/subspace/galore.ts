@@ -1,7 +1,7 @@
 import { topVectors } from "../../ops/linalg/svd.ts";
+import { Adam } from "../elementwise/adamw.ts";
 import { defineMethod, type RuleContext, type Update } from "../method.ts";
 import type { ValuesOf } from "../options.ts";
-import { Adam } from "../parts/adam.ts";
 import { descendThenDecay, times } from "../parts/descent.ts";
 import { Projection, refreshes } from "../parts/projection.ts";
 import { BASIS_PROBES, onMatrices, probeBasis, subspaceOptions } from "./projected-adam.ts";

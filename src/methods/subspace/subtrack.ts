@@ -1,18 +1,18 @@
-import type { HostValue, Scalar } from "../../gpu/recording.ts";
+import type { Scalar } from "../../gpu/recording.ts";
 import { matmul } from "../../ops/linalg/matmul.ts";
 import { orthonormalize } from "../../ops/linalg/qr.ts";
 import { type Svd, svd, topVectors } from "../../ops/linalg/svd.ts";
 import { copy, type Tensor } from "../../ops/tensor/tensor.ts";
 import { rotationBy } from "../../ops/tensor/trigonometry.ts";
-import { defineMethod, type RuleContext, type Update } from "../method.ts";
+import { Adam } from "../elementwise/adamw.ts";
+import { defineMethod, type RuleContext, type Step, type Update } from "../method.ts";
 import { choice, flag, type OptionValues, real, type ValuesOf } from "../options.ts";
-import { Adam } from "../parts/adam.ts";
 import { descendThenDecay } from "../parts/descent.ts";
 import { correction } from "../parts/moments.ts";
-import { Projection, refreshes } from "../parts/projection.ts";
+import { Projection } from "../parts/projection.ts";
 import { limiterOption, refuseLimiter } from "./limiter.ts";
 import { BASIS_PROBES, onMatrices, probeBasis, rotateMoments, subspaceOptions } from "./projected-adam.ts";
-import { RECOVERY_PROBES, recovery } from "./recovery.ts";
+import { RECOVERY_PROBES, recovery, withoutRecovery } from "./recovery.ts";
 
 const onGeodesic = { applies: (options: OptionValues): boolean => options.tracking === "geodesic" };
 
@@ -33,6 +33,8 @@ const OPTIONS = {
   recovery: flag(true, "Add the part of the gradient that the basis misses, rescaled as in Fira."),
   limiter: limiterOption("the added remainder's norm", { applies: (options) => options.recovery === true }),
 };
+type Values = ValuesOf<typeof OPTIONS>;
+type Context = RuleContext<Values>;
 
 /** The leading singular triple of the direction in which P lowers ‖A − P·PᵀA‖² fastest. */
 function steepestTurn(space: Projection, a: Tensor): Svd {
@@ -56,43 +58,81 @@ function carry(adam: Adam, c: Tensor, factor: Scalar, [c1, c2]: Scalar[] = [1, 1
   rotateMoments(adam, c, variance.add(matmul(c, m).square()).abs().mul(factor));
 }
 
-function rule(context: RuleContext<ValuesOf<typeof OPTIONS>>): Update {
+/** The next basis, from the gradient A. */
+type Tracker = (a: Tensor) => Tensor;
+
+/** By the option `tracking`. A basis without a tracker stays as it is. */
+const TRACKERS: Record<Values["tracking"], (space: Projection, options: Values) => Tracker | undefined> = {
+  geodesic: (space, options) =>
+    turns(space, options) ? (a) => turned(space.basis, steepestTurn(space, a), options.stepSize) : undefined,
+  svd: (space) => (a) => topVectors(a, space.rank),
+  none: () => undefined,
+};
+
+function turns({ rank, side, transposed }: Projection, { tracking, trackTall }: Values): boolean {
+  return tracking === "geodesic" && rank < side && (trackTall || !transposed);
+}
+
+/** When and how the moments follow the basis. */
+interface MomentRule {
+  afterFirstBasis?(): void;
+  afterRefresh?(oldBasis: Tensor): void;
+  afterAdam?(step: Step): void;
+}
+
+/** By the option `moments`. */
+const MOMENT_RULES: Record<Values["moments"], (adam: Adam, space: Projection, context: Context) => MomentRule> = {
+  aware: (adam, space, { options }) => {
+    const [c1, c2] = [options.beta1, options.beta2].map((beta) => correction(beta, (t) => t - 1));
+    return { afterRefresh: (old) => carry(adam, space.project(old), c2, [c1, c2]) };
+  },
+  printed: (adam, space, { options }) => {
+    const c2 = correction(options.beta2, (t) => t - 1);
+    return { afterRefresh: (old) => carry(adam, space.project(old), c2) };
+  },
+  released: (adam, space, { options, state }) => {
+    const firstBasis = state.exact("first basis", space.basis.shape);
+    return {
+      afterFirstBasis: () => firstBasis.assign(space.basis),
+      afterAdam: (step) => {
+        if (step.choose((t) => t % options.interval === 0)) carry(adam, space.project(firstBasis), 1 - options.beta2);
+      },
+    };
+  },
+  keep: () => ({}),
+};
+
+function rule(context: Context): Update {
   const { weight, options, state } = context;
-  const { tracking, moments, interval } = options;
   const space = new Projection(context, options.rank);
-  const { basis, rank } = space;
   const adam = new Adam(state, space.coordinates, { ...options, keepsFirst: true });
-  const recover = recovery(context, space);
-  const firstBasis = moments === "released" ? state.exact("first basis", basis.shape) : undefined;
-  const turns = tracking === "geodesic" && rank < space.side && (options.trackTall || !space.transposed);
-  const [b1, b2] = [options.beta1, options.beta2].map((beta): HostValue => correction(beta, (t) => t - 1));
+  const track = TRACKERS[options.tracking](space, options);
+  const moments = MOMENT_RULES[options.moments](adam, space, context);
+  const fullUpdate = options.recovery ? recovery(context, space) : withoutRecovery(context, space);
+
+  function setBasis(step: Step, basis: Tensor): void {
+    space.basis.assign(basis);
+    step.mark("refresh");
+  }
 
   return (gradient, step) => {
     const a = space.orient(gradient);
-    if (
-      refreshes(
-        step,
-        step.choose((t) => t === 1),
-      )
-    ) {
-      basis.assign(topVectors(a, rank));
-      firstBasis?.assign(basis);
-    } else if (step.every(interval)) {
-      const old = copy(basis);
-      if (refreshes(step, turns || tracking === "svd")) {
-        basis.assign(turns ? turned(basis, steepestTurn(space, a), options.stepSize) : topVectors(a, rank));
-      }
-      if (moments === "aware") carry(adam, space.project(old), b2, [b1, b2]);
-      if (moments === "printed") carry(adam, space.project(old), b2);
+    if (step.choose((t) => t === 1)) {
+      setBasis(step, topVectors(a, space.rank));
+      moments.afterFirstBasis?.();
+    } else if (step.every(options.interval)) {
+      const old = copy(space.basis);
+      if (track) setBasis(step, track(a));
+      moments.afterRefresh?.(old);
     }
     const r = space.project(a);
     const n = copy(adam.uncorrected(r));
-    if (firstBasis && step.choose((t) => t % interval === 0)) carry(adam, space.project(firstBasis), 1 - options.beta2);
-    const u = options.recovery ? recover(step, { a, r, n }) : space.orient(space.lift(n)).mul(options.scale);
+    moments.afterAdam?.(step);
+    const u = fullUpdate(step, { a, r, n });
     descendThenDecay(weight, u.mul(adam.foldedCorrection), step.rate(options.lr), options.weightDecay);
 
     probeBasis(step, space, a, r);
-    if (turns) step.probe("angle", () => steepestTurn(space, a).values.mul(options.stepSize));
+    if (turns(space, options)) step.probe("angle", () => steepestTurn(space, a).values.mul(options.stepSize));
   };
 }
 

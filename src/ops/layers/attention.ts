@@ -34,7 +34,11 @@ function launch(kernel: string, qkv: Tensor, shape: AttentionShape, tensors: Pic
     reads: { qkv, ...tensors.reads },
     writes: tensors.writes,
     params: {
-      ...{ sequence, heads, allHeads, tiles, scale: 1 / Math.sqrt(size) },
+      sequence,
+      heads,
+      allHeads,
+      tiles,
+      scale: 1 / Math.sqrt(size),
       part: (qkv.stack === 3 ? qkv.rows * width : width) / words,
       line: qkv.columns / words,
     },

@@ -1,6 +1,7 @@
 import { roundUp } from "../../gpu/layout.ts";
 import { type Dispatch, dispatch, onHardware, recording } from "../../gpu/recording.ts";
 import { type Expr, where } from "../tensor/expression.ts";
+import { MIN_SCALE } from "../tensor/floors.ts";
 import { maximum } from "../tensor/reduce.ts";
 import { copy, type Tensor, temporary } from "../tensor/tensor.ts";
 
@@ -27,7 +28,6 @@ const MAX_TURNS = 16384;
 const TURN_MS = 0.0005;
 /** A CPU runs four neighbouring threads as the lanes of one vector, and spreads workgroups over its cores. */
 const LANES = 4;
-const TINY = 1e-37;
 
 /** On a GPU launches are the cost, so a workgroup takes a small matrix through many stages. On a CPU barriers are. */
 export function dispatchStages({ members, stages, items, turns, params, ...work }: Stages): void {
@@ -49,7 +49,7 @@ export function dispatchStages({ members, stages, items, turns, params, ...work 
 export function normalized(matrices: Expr, { active }: DecompositionOptions = {}): { unit: Expr; scale: Tensor } {
   const source = active ? where(active, matrices, 0) : matrices;
   const scale = maximum(source.abs(), "matrix");
-  return { unit: source.div(scale.max(TINY)), scale };
+  return { unit: source.div(scale.max(MIN_SCALE)), scale };
 }
 
 /** A copy with zeros added, up to multiples of so many rows and columns. */

@@ -8,7 +8,6 @@ import {
   forSizes,
   leading,
   member,
-  randomBasis,
   randomMatrix,
   rounded,
   SPECTRA,
@@ -88,9 +87,9 @@ describe.each(PROFILES)("svd, %s profile", (profile) => {
 });
 
 describe.each(PROFILES)("eig, %s profile", (profile) => {
-  async function check(matrices, options = {}) {
+  async function check(matrices) {
     const n = matrices[0].rows;
-    const got = await compute(profile, () => eig(stackOf(matrices), options));
+    const got = await compute(profile, () => eig(stackOf(matrices)));
     matrices.forEach((s, i) => {
       const [vectors, values] = [member(got.vectors, i, n, n), member(got.values, i, 1, n).getRow(0)];
       expectOrthonormal(vectors);
@@ -109,10 +108,4 @@ describe.each(PROFILES)("eig, %s profile", (profile) => {
       ],
       (m, n, seed) => check(awkwardMatrices(m, n, seed).map((a) => rounded(a.mmul(a.transpose())))),
     ));
-
-  test("tells λ from −λ in an indefinite matrix", async () => {
-    const basis = randomBasis(9, 9);
-    const paired = basis.clone().mulRowVector([3, -3, 1, -1, 1, 0, 0.5, -2, -4]).mmul(basis.transpose());
-    await check([paired, Matrix.eye(9).neg(), Matrix.mul(paired, 1e-12)].map(rounded), { indefinite: true });
-  });
 });

@@ -1,6 +1,6 @@
-import { type Expr, identity, where } from "../tensor/expression.ts";
+import { type Expr, where } from "../tensor/expression.ts";
 import { descendingOrder, gatherColumns } from "../tensor/gather.ts";
-import { maximum, norm, sum } from "../tensor/reduce.ts";
+import { maximum, sum } from "../tensor/reduce.ts";
 import { copy, materialize, type Tensor, temporary } from "../tensor/tensor.ts";
 import { matmul } from "./matmul.ts";
 import { householder, orthonormalize } from "./qr.ts";
@@ -83,22 +83,13 @@ export function topVectors(matrices: Expr, rank: number, options?: Decomposition
   return svd(matrices, { ...options, rank }).u;
 }
 
-export interface EigenOptions extends SpectrumOptions {
-  /** Must be set unless the matrices are positive semi-definite, as Gram matrices are. It costs weak directions some accuracy. */
-  indefinite?: boolean;
-}
-
-/** The eigenvectors of symmetric matrices, by falling eigenvalue and signed as by `svd`: always an orthogonal basis. */
-export function eig(symmetric: Expr, options: EigenOptions = {}): { vectors: Tensor; values: Tensor } {
+/**
+ * The eigenvectors of positive semi-definite matrices, such as Gram matrices, by falling eigenvalue and signed as by
+ * `svd`: always an orthogonal basis.
+ */
+export function eig(symmetric: Expr, options?: SpectrumOptions): { vectors: Tensor; values: Tensor } {
   const { rows, columns } = symmetric;
   if (rows !== columns) throw new Error(`A ${rows}×${columns} matrix has no eigenvectors: it is not square.`);
-  if (!options.indefinite) {
-    const { u, values } = svd(symmetric, options);
-    return { vectors: u, values };
-  }
-  // Singular vectors cannot tell λ from −λ, so the spectrum is first moved above zero.
-  const { unit, scale } = normalized(symmetric, options);
-  const shift = norm(unit);
-  const { u, values } = svd(unit.add(identity(rows).mul(shift)), options);
-  return { vectors: u, values: copy(values.sub(shift).mul(scale)) };
+  const { u, values } = svd(symmetric, options);
+  return { vectors: u, values };
 }

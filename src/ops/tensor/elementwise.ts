@@ -66,7 +66,10 @@ function generate(chain: Assignment[], stores: Assignment[]): Dispatch {
   // A second rounding within a step draws other numbers than the first.
   const key = streamKey(packed.storage.label, recording().writesSince(packed, 0).length);
   return {
-    ...{ kernel: "precision/elementwise", constants: { ...constants, BLOCK: block }, reads, writes },
+    kernel: "precision/elementwise",
+    constants: { ...constants, BLOCK: block },
+    reads,
+    writes,
     params: { ...params, count, key, step: stepNumber },
     count: Math.ceil(sizeOf(shape) / block),
     ...(onHardware() ? { threadsPerCall: BLOCK_THREADS } : { groupSize: BLOCKS_PER_GROUP }),

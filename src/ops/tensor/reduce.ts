@@ -1,7 +1,7 @@
 import { dispatch, onHardware, recording } from "../../gpu/recording.ts";
 import { isRowMajor, type Shape, sameShape } from "../../gpu/view.ts";
 import { Codegen, loadsOf } from "./codegen.ts";
-import type { Expr } from "./expression.ts";
+import { type Expr, positions, where } from "./expression.ts";
 import { requireFresh } from "./fusion.ts";
 import { type Tensor, temporary } from "./tensor.ts";
 import { threadsFor } from "./threads.ts";
@@ -59,6 +59,15 @@ function reduce(operation: "sum" | "max", value: Expr, per: Per, into?: Tensor, 
 /** With `add`, the sums are added to what `into` holds. */
 export function sum(value: Expr, per: Per, into?: Tensor, add = false): Tensor {
   return reduce("sum", value, per, into, add);
+}
+
+/**
+ * Running sums of lists, [stack, 1, n] → [stack, n, 1]: entry i sums the first i + 1 items or, with `reverse`, the items
+ * from i on. It takes n² additions, which suits ranks and spectra.
+ */
+export function cumulativeSum(lists: Expr, { reverse = false } = {}): Tensor {
+  const [entry, item] = [positions(1, lists.columns), positions(2, lists.columns)];
+  return sum(where(reverse ? entry.atMost(item) : item.atMost(entry), lists, 0), "row");
 }
 
 export function maximum(value: Expr, per: Per): Tensor {

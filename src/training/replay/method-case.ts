@@ -103,7 +103,12 @@ export async function replayMethodCase(gpu: Gpu, json: unknown): Promise<MethodR
   const options = caseOptions(method, methodCase.options, scale);
   let steps = entries;
   const recorder = new StepRecorder({
-    ...{ method, stacks, ...sizes, precision: FULL_PRECISION, schedule: () => 1, clip: 0 },
+    method,
+    stacks,
+    ...sizes,
+    precision: FULL_PRECISION,
+    schedule: () => 1,
+    clip: 0,
     options,
     tasks: method.tasks?.(options, { steps: totalSteps, texts: Number.POSITIVE_INFINITY }),
     draws: new Draws(1, (name, t) => steps[t - 1]?.draws?.find((draw) => draw.name === name)?.data),

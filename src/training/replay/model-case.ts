@@ -23,7 +23,10 @@ export async function replayModelCase(gpu: Gpu, files: ModelCaseFiles): Promise<
     throw new Error(`The sequences are longer than the model's ${model.positions} positions.`);
   }
   const run = await DeviceRun.create(gpu, {
-    ...{ model, method: optimizer.method, precision: FULL_PRECISION, seed: 1 },
+    model,
+    method: optimizer.method,
+    precision: FULL_PRECISION,
+    seed: 1,
     training: { ...sizes, schedule: "constant", warmup: 0, clip: 0 },
     options: caseOptions(requireMethod(optimizer.method), optimizer.options, { ...model, ...sizes }),
     batch: (t) => Uint32Array.from(batches[(t - 1) % batches.length].flat()),

@@ -1,9 +1,9 @@
 import { type HostValue, recording } from "../../gpu/recording.ts";
 import type { Calibration } from "../../methods/calibration.ts";
 import type { Draws } from "../../methods/draws.ts";
+import { fallbackRule } from "../../methods/fallback.ts";
 import type { Method, Optimizer, Step, Unit, Update } from "../../methods/method.ts";
 import type { OptionValues } from "../../methods/options.ts";
-import { fallbackRule } from "../../methods/parts/fallback.ts";
 import { State } from "../../methods/state.ts";
 import { denseForm } from "../../model/form.ts";
 import { withPrecision } from "../../model/low-precision.ts";

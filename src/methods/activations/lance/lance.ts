@@ -1,6 +1,6 @@
 import { defineMethod } from "../../method.ts";
 import { GRADIENT_ANGLE } from "../../parts/gradient-angle.ts";
-import { OPTIONS } from "./options.ts";
+import { LANCE_OPTIONS } from "./options.ts";
 import { optimizer, tasks } from "./training.ts";
 
 export const lance = defineMethod({
@@ -33,7 +33,7 @@ export const lance = defineMethod({
     against: "authors' code",
     note: "Adapted: their continual rule for two axes is joined to their layer for three.",
   },
-  options: OPTIONS,
+  options: LANCE_OPTIONS,
   variants: [
     { name: "LANCE, continual", options: { continual: true } },
     { name: "Continual, exact SGD", options: { continual: true, matrices: "exact" } },

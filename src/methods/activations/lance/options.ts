@@ -16,7 +16,7 @@ function rate(_: unknown, earlier: OptionValues): number {
   return isContinual(earlier) ? 0.05 : 0.128;
 }
 
-export const OPTIONS = {
+export const LANCE_OPTIONS = {
   optimizer: choice("sgd", ["sgd", "adamw"], "What fine-tunes. Only SGD without decay keeps earlier tasks protected."),
   continual: flag(false, "Learn the experiment's text and then other built-in ones in turn, with a head for each."),
   matrices: choice(
@@ -65,4 +65,4 @@ export const OPTIONS = {
   }),
 };
 
-export type Values = ValuesOf<typeof OPTIONS>;
+export type LanceOptions = ValuesOf<typeof LANCE_OPTIONS>;

@@ -3,11 +3,11 @@ import { fillSlot, intoSlot, type Saved } from "../../../model/pass.ts";
 import { matmul } from "../../../ops/linalg/matmul.ts";
 import { orthonormalize } from "../../../ops/linalg/qr.ts";
 import { svd } from "../../../ops/linalg/svd.ts";
-import { type Expr, expr, identity, positions, where } from "../../../ops/tensor/expression.ts";
-import { sum } from "../../../ops/tensor/reduce.ts";
+import { type Expr, expr, identity } from "../../../ops/tensor/expression.ts";
+import { cumulativeSum, sum } from "../../../ops/tensor/reduce.ts";
 import { rowMajor, type Tensor, temporary } from "../../../ops/tensor/tensor.ts";
 import type { State } from "../../state.ts";
-import type { Values } from "./options.ts";
+import type { LanceOptions } from "./options.ts";
 
 /** What the data decided for one input. It sets the sizes of tensors, so the host holds it. */
 export interface Ranks {
@@ -29,7 +29,7 @@ export class Subspace {
     readonly sizes: Shape,
     readonly ranks: () => Ranks,
     private readonly state: State,
-    private readonly options: Values,
+    private readonly options: LanceOptions,
   ) {
     this.axes = options.modes === "all" ? AXES : [FEATURE];
   }
@@ -52,7 +52,7 @@ export class Subspace {
     const trace = sum(c.mul(identity(n)), "matrix");
     const { u, values } = svd(k ? matmul(k, matmul(k.T, c), { scale: -1, plus: c }) : c);
     c.assign(u);
-    const tails = sum(where(positions(1, n).atMost(positions(2, n)), values, 0), "row");
+    const tails = cumulativeSum(values, { reverse: true });
     return sum(tails.greater(trace.mul(1 - energy)), "matrix");
   }
 

@@ -2,12 +2,12 @@ import type { Purpose } from "../../../model/pass.ts";
 import { type Member, membersAt } from "../../../model/stack.ts";
 import { input } from "../../../ops/tensor/tensor.ts";
 import type { Calibration } from "../../calibration.ts";
+import { ADAM_DEFAULTS, adamwUpdate } from "../../elementwise/adamw.ts";
+import { sgdUpdate } from "../../elementwise/sgd.ts";
 import type { MethodContext, Optimizer, Rule, Unit, UnitStep } from "../../method.ts";
-import { ADAM_DEFAULTS, adamwUpdate } from "../../parts/adam.ts";
-import { probeAngle, withExactGradient } from "../../parts/gradient-angle.ts";
-import { sgdUpdate } from "../../parts/sgd.ts";
+import { AngleProbe } from "../../parts/gradient-angle.ts";
 import { type TaskLimits, taskAt } from "../../tasks.ts";
-import type { Values } from "./options.ts";
+import type { LanceOptions } from "./options.ts";
 import { type Ranks, Subspace } from "./subspace.ts";
 
 /** A stretch of steps under one optimizer, which starts afresh with it. */
@@ -15,17 +15,17 @@ interface Phase {
   first: number;
   task: number;
   /** Pretraining is AdamW on everything. The others train the head, and say what becomes of the matrices. */
-  kind: "pretraining" | Values["matrices"];
+  kind: "pretraining" | LanceOptions["matrices"];
 }
 
-export function tasks({ continual, taskSteps }: Values, { steps, texts }: TaskLimits): number[] {
+export function tasks({ continual, taskSteps }: LanceOptions, { steps, texts }: TaskLimits): number[] {
   const starts = [1];
   const second = 1 + Math.max(taskSteps, steps - (texts - 1) * taskSteps);
   for (let start = second; continual && start <= steps; start += taskSteps) starts.push(start);
   return starts;
 }
 
-function phasesOf({ options, steps, pretrained, tasks: starts }: MethodContext<Values>): Phase[] {
+function phasesOf({ options, steps, pretrained, tasks: starts }: MethodContext<LanceOptions>): Phase[] {
   if (options.continual) {
     const opening = pretrained ? "exact" : "pretraining";
     return starts.map((first, task) => ({ first, task, kind: task === 0 ? opening : options.matrices }));
@@ -44,12 +44,13 @@ const RANK_PROBES: Record<string, (bases: number[], memory: number, sizes: reado
   memoryUsed: (_, memory, sizes) => memory / sizes[2],
 };
 
-export function optimizer(context: MethodContext<Values>): Optimizer<Values> {
+export function optimizer(context: MethodContext<LanceOptions>): Optimizer<LanceOptions> {
   const { options, stacks, batch, sequence, state } = context;
   const phases = phasesOf(context);
   const firstSteps = phases.map(({ first }) => first);
   const phaseAt = (t: number): Phase => phases[taskAt(firstSteps, t)];
   const host = context.hostState({ ranks: {} as Record<string, Ranks> });
+  const angle = new AngleProbe();
 
   const matrices = stacks.flatMap(({ role, members }) => (role === "matrix" ? members : []));
   const tuned = new Set(matrices.sort((a, b) => a.order - b.order).slice(-options.lastLayers));
@@ -111,7 +112,7 @@ export function optimizer(context: MethodContext<Values>): Optimizer<Values> {
     }
   }
 
-  const rule: Rule<Values> = (unitContext) => {
+  const rule: Rule<LanceOptions> = (unitContext) => {
     const count = (t: number): number => t - phaseAt(t).first + 1;
     const pretrain = adamwUpdate(unitContext, { ...ADAM_DEFAULTS, lr: options.pretrainLr, weightDecay: 0 });
     const tune = (options.optimizer === "sgd" ? sgdUpdate : adamwUpdate)(unitContext, unitContext.options, count);
@@ -120,7 +121,7 @@ export function optimizer(context: MethodContext<Values>): Optimizer<Values> {
       if (step.choose((t) => count(t) === 1)) unitContext.state.release();
       (kind === "pretraining" ? pretrain : tune)(gradient, step);
       if (kind !== "compressed") return;
-      probeAngle(step, unitContext.unit, () => gradient);
+      angle.report(step, unitContext.unit, () => gradient);
       probeRanks(step, unitContext.unit);
     };
   };
@@ -139,6 +140,7 @@ export function optimizer(context: MethodContext<Values>): Optimizer<Values> {
       return task > 0 ? [remembering(task - 1), calibration(task)] : [calibration(task)];
     },
     before: (step) => {
+      angle.startStep();
       // Each phase has ranks of its own, and so needs programs of its own.
       step.choose((t) => phaseAt(t).first);
       if (step.choose((t) => t > 1 && t === phaseAt(t).first)) step.mark("switch");
@@ -146,7 +148,7 @@ export function optimizer(context: MethodContext<Values>): Optimizer<Values> {
     save: (x, purpose, step) => {
       if (purpose.kind !== "linear" || step.choose((t) => phaseAt(t).kind) !== "compressed") return undefined;
       const saved = subspaceOf(purpose)?.compress(x);
-      return saved && withExactGradient(x, purpose.site, saved);
+      return saved && angle.watch(x, purpose.site, saved);
     },
     // A plan fills K at the first chance, so no later task could hold more.
     peakSteps: () => firstSteps.slice(0, 2),

@@ -1,5 +1,5 @@
-import type { RuleContext, Update } from "../method.ts";
-import { ADAM_DEFAULTS, type AdamSettings, adamwUpdate } from "./adam.ts";
+import { ADAM_DEFAULTS, type AdamSettings, adamwUpdate } from "./elementwise/adamw.ts";
+import type { RuleContext, Update } from "./method.ts";
 
 type Relevant = Partial<AdamSettings & { lr: number; fallbackLr: number }>;
 
