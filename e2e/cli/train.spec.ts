@@ -31,9 +31,9 @@ test("run writes results and CSV; check passes them, and fails once they are alt
 
 test("two shards of a sweep, trained in a browser elsewhere, merge to the unsharded sweep", async ({ cli }) => {
   cli.write("config.json", { ...QUICK, runs: [{ method: "adamw" }, { method: "sgd" }] });
-  const sweep = ["sweep", "config.json", "--points", "3"];
+  const sweep = ["sweep", "config.json", "--points", "2", "--budget", "3", "--tuning-seed", "0"];
   const whole = await cli.json(...sweep, "--tuned", "tuned.json");
-  expect(whole.trials).toHaveLength(6);
+  expect(whole.trials.map(({ seed }) => seed)).toEqual([0, 0, 0, 0, 0, 0]);
   expect(cli.read("tuned.json").runs.map(({ options }) => options.lr)).toEqual(whole.curves.map(({ best }) => best));
 
   const address = await cli.start(["browser"]).printed(/ws:\S+/);

@@ -8,8 +8,9 @@ import { sweepToCsv } from "../experiment/sweep/csv.ts";
 import { applyWinners, type Sweep, sweepReport } from "../experiment/sweep/sweep.ts";
 import { continualTables } from "./continual.ts";
 import { requireWritable, writeAtomically } from "./files.ts";
-import { resultsTable, sweepTable } from "./tables.ts";
+import { resultsTable } from "./tables.ts";
 import { print, printJson } from "./terminal.ts";
+import { sweepTable } from "./tuning-tables.ts";
 
 export interface ReportFlags {
   json?: boolean;

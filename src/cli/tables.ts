@@ -9,12 +9,11 @@ import {
   summarize,
   TWO_RATES_NOTE,
 } from "../experiment/results/summary.ts";
-import { pendingTrials, plannedTrials, type Sweep, sweepCurves, sweepWarning } from "../experiment/sweep/sweep.ts";
 import { table } from "./terminal.ts";
 
 const NONE = "–";
 
-function loss(spread: Spread | null): string {
+export function loss(spread: Spread | null): string {
   if (!spread) return NONE;
   return spread.mean.toFixed(3) + (spread.sd === null ? "" : ` ± ${spread.sd.toFixed(3)}`);
 }
@@ -58,35 +57,6 @@ export function resultsTable(results: Results, baseline: number): string {
     rows[0].provisional && "The ranking is provisional: not every run has reached the end of its schedule.",
     rows.length > 1 && training.seeds.length === 1 && 'One seed cannot tell a gain from luck: try "seeds": [1, 2, 3].',
     needsTwoRatesNote(results, rows, baseline) && TWO_RATES_NOTE,
-  ]
-    .filter(Boolean)
-    .join("\n")
-    .trimEnd();
-}
-
-const PLOT_WIDTH = 20;
-
-/** Each run's loss against the value, with a bar for how far it lies above that run's best. */
-export function sweepTable(sweep: Sweep): string {
-  const curves = sweepCurves(sweep);
-  const cells = curves.flatMap(({ label, points, best, complete }) => {
-    const losses = points.flatMap(({ valLoss }) => valLoss?.mean ?? []);
-    const [low, high] = [Math.min(...losses), Math.max(...losses)];
-    return points.map(({ value, status, valLoss }, at) => {
-      const bar = valLoss ? "#".repeat(Math.ceil((PLOT_WIDTH * (valLoss.mean - low)) / (high - low || 1))) : "";
-      const winner = complete ? "best" : "best so far";
-      return [at === 0 ? label : "", String(value), valLoss ? loss(valLoss) : status, value === best ? winner : bar];
-    });
-  });
-  const left = pendingTrials(sweep).length;
-  const unswept = sweep.config.runs.filter((_, run) => sweep.grids[run].length === 0);
-  const failed = sweep.trials.filter(({ status }) => status === "failed");
-  return [
-    `${table(["run", sweep.option, "val loss", "above the best"], cells, [sweep.option, "val loss"])}\n`,
-    ...unswept.map(({ label }) => `${label} does not use ${sweep.option}, and was left as it is.`),
-    ...failed.map(({ run, value, reason }) => `${sweep.config.runs[run].label} failed at ${value}: ${reason}`),
-    ...curves.map((curve) => sweepWarning(curve, sweep.option)),
-    left > 0 && `${left} of ${plannedTrials(sweep).length} trials are not in yet.`,
   ]
     .filter(Boolean)
     .join("\n")

@@ -7,6 +7,10 @@ import { integerField, list, realField, validate } from "../config/fields.ts";
 import { resolveRun } from "../config/runs.ts";
 
 export const DEFAULT_POINTS = 5;
+/** How many values a grid may grow by, unless a budget is given. */
+export const DEFAULT_WIDENING = 4;
+
+export type End = "low" | "high";
 
 export interface SweepSettings {
   /** The numeric option to vary; `lr` if left out. */
@@ -15,6 +19,10 @@ export interface SweepSettings {
   points?: number;
   /** The same values for every run, in place of that grid. */
   values?: number[];
+  /** The most values that any run may try. Listed values are widened only if this is given. */
+  budget?: number;
+  /** Trials use this seed alone, in place of the config's. */
+  tuningSeed?: number;
 }
 
 const declared = (run: RunConfig): Options => findMethod(run.method)?.options ?? {};
@@ -31,7 +39,7 @@ export function refusal(config: Config, index: number, option: string, value: nu
 }
 
 /** Whether the option's range goes on beyond `value`, at that end. */
-export function hasRoom(run: RunConfig, option: string, value: number, end: "low" | "high"): boolean {
+export function hasRoom(run: RunConfig, option: string, value: number, end: End): boolean {
   const { min, max } = declared(run)[option] as NumberOption;
   return end === "low" ? value > min : value < max;
 }
@@ -48,6 +56,25 @@ export function sweepableOptions(config: Config): string[] {
   return [...new Set(config.runs.flatMap(numericOptions))];
 }
 
+/** `value` times `factor`, as near as the option's type allows. */
+function scaled(run: RunConfig, option: string, value: number, factor: number): number {
+  return declared(run)[option].type === "integer" ? Math.max(1, Math.round(value * factor)) : value * factor;
+}
+
+/** The value a factor of 2 beyond that end of a rising grid, if run `index` can take it. */
+export function valueBeyond(
+  config: Config,
+  index: number,
+  option: string,
+  grid: number[],
+  end: End,
+): number | undefined {
+  const [last, factor] = end === "low" ? [grid[0], 0.5] : [grid[grid.length - 1], 2];
+  const value = scaled(config.runs[index], option, last, factor);
+  const outside = end === "low" ? value < last : value > last;
+  return outside && !refusal(config, index, option, value) ? value : undefined;
+}
+
 /** The allowed values nearest to the run's own. At the end of a range the grid shifts, so the budget stays the same. */
 function gridAround(config: Config, index: number, option: string, points: number): number[] {
   const run = config.runs[index];
@@ -57,11 +84,9 @@ function gridAround(config: Config, index: number, option: string, points: numbe
       `${quote(run.label)} has ${option} 0, which doubling cannot move. Set it, or list the values.`,
     );
   }
-  const whole = declared(run)[option].type === "integer";
   const values = new Set<number>();
   for (let n = 0; values.size < points && n <= 2 * points; n++) {
-    const exact = centre * 2 ** (n % 2 === 1 ? (n + 1) / 2 : -n / 2);
-    const value = whole ? Math.max(1, Math.round(exact)) : exact;
+    const value = scaled(run, option, centre, 2 ** (n % 2 === 1 ? (n + 1) / 2 : -n / 2));
     if (!refusal(config, index, option, value)) values.add(value);
   }
   return [...values];

@@ -1,11 +1,11 @@
 import { InputError } from "../../common/errors.ts";
 import { firstDifference } from "../config/identity.ts";
-import { type Sweep, samePlan, withTrials } from "./sweep.ts";
+import { planOf, type Sweep, samePlan, withTrials } from "./sweep.ts";
 
 export function mergeSweeps([first, ...rest]: readonly Sweep[]): Sweep {
   return rest.reduce((merged, sweep, index) => {
     if (samePlan(first, sweep)) return withTrials(merged, sweep);
-    const place = firstDifference({ ...first, adapters: 0, trials: 0 }, { ...sweep, adapters: 0, trials: 0 });
+    const place = firstDifference(planOf(first), planOf(sweep));
     throw new InputError(`File ${index + 2} is part of another sweep than file 1: they differ in ${place}.`);
   }, first);
 }

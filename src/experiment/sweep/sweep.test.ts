@@ -1,9 +1,10 @@
 import { expect, test } from "vitest";
 import { fakeResults } from "../../../tests/support/results.ts";
 import { resolveConfig } from "../config/resolve.ts";
+import { sweepCurves, sweepWarning } from "./curves.ts";
 import { mergeSweeps } from "./merge.ts";
 import { parseShard, stretch } from "./shard.ts";
-import { applyWinners, planSweep, runSweep, sweepCurves, sweepReport, sweepWarning, validateSweep } from "./sweep.ts";
+import { applyWinners, planSweep, runSweep, sweepReport, validateSweep, withBudget } from "./sweep.ts";
 
 const config = resolveConfig({
   training: { seeds: [1, 2] },
@@ -33,20 +34,48 @@ test.each([
   [{ option: "weightDecay" }, /list the values/],
   [{ option: "beta1", values: [0.5, 2] }, /beta1: Expected a number/],
   [{ points: 1000 }, /points: .* to 32/],
+  [{ budget: 33 }, /budget: .* to 32/],
+  [{ budget: 3 }, /less than the 5 values/],
+  [{ tuningSeed: 2 }, /one of the seeds that the experiment reports.*such as 0/],
+  [{ tuningSeed: 0.5 }, /tuningSeed: Expected a whole number/],
 ])("refuses %j", (settings, message) => {
   expect(() => planSweep(config, settings)).toThrow(message);
 });
 
 test("winners are applied, and one at the edge is flagged", async () => {
-  const sweep = await runSweep(planSweep(config), { train });
+  const sweep = await runSweep(planSweep(config, { budget: 5 }), { train });
   const curves = sweepCurves(sweep);
   expect(curves).toMatchObject([
     { best: 0.008, edge: null },
     { best: 0.004, edge: "high" },
   ]);
   expect(curves[0].points[4]).toEqual({ value: 0.016, status: "diverged", valLoss: null });
-  expect(sweepWarning(curves[1], "lr")).toMatch(/Muon is best at the highest lr/);
+  expect(sweepWarning(sweep, curves[1])).toMatch(/Muon is best at the highest lr.*budget of 5 values ended/);
   expect(applyWinners(sweep).runs.map((run) => run.options.lr)).toEqual([0.008, 0.004]);
+});
+
+test("a grid widens until its winner has a neighbour on both sides", async () => {
+  const sweep = await runSweep(planSweep(config, { points: 3, tuningSeed: 0 }), { train });
+  expect(sweep.grids).toEqual([
+    [0.002, 0.004, 0.008, 0.016],
+    [0.0005, 0.001, 0.002, 0.004, 0.008, 0.016],
+  ]);
+  expect(sweepCurves(sweep)).toMatchObject([
+    { best: 0.008, edge: null, trials: 4 },
+    { best: 0.008, edge: null, trials: 6 },
+  ]);
+  expect(new Set(sweep.trials.map(({ seed }) => seed))).toEqual(new Set([0]));
+  expect(applyWinners(sweep).training.seeds).toEqual([1, 2]);
+});
+
+test("listed values widen only with a budget, and downwards if all diverge", async () => {
+  const values = [0.032, 0.064];
+  const fixed = await runSweep(planSweep(config, { values }), { train });
+  expect(fixed.grids[0]).toEqual(values);
+  const widened = await runSweep(planSweep(config, { values, budget: 8 }), { train });
+  expect(widened.grids[0]).toEqual([0.004, 0.008, 0.016, 0.032, 0.064]);
+  expect(await runSweep(withBudget(fixed, 8), { train })).toEqual(widened);
+  expect(() => withBudget(widened, 4)).toThrow(/already has 5 values/);
 });
 
 test("an interrupted sweep goes on from its file and repeats nothing", async () => {
@@ -59,19 +88,26 @@ test("an interrupted sweep goes on from its file and repeats nothing", async () 
   const half = await runSweep(planSweep(config), { train: counting, signal: stop.signal });
   expect(applyWinners(half)).toEqual(config);
   const whole = await runSweep(validateSweep(JSON.parse(JSON.stringify(sweepReport(half)))), { train: counting });
-  expect([trained.length, new Set(trained).size]).toEqual([20, 20]);
+  expect([trained.length, new Set(trained).size]).toEqual([24, 24]);
   expect(whole).toEqual(await runSweep(planSweep(config), { train }));
 });
 
-test("shards merge to the whole, in any order, but not with another sweep's", async () => {
-  const plan = planSweep(config);
-  const shards = await Promise.all(
-    ["3/3", "1/3", "2/3"].map((text) => runSweep(plan, { train, shard: parseShard(text) })),
-  );
-  expect(shards.map((shard) => shard.trials.length)).toEqual([6, 7, 7]);
-  expect(mergeSweeps(shards)).toEqual(await runSweep(plan, { train }));
-  expect(() => mergeSweeps([plan, planSweep(config, { points: 3 })])).toThrow(/differ in grids/);
-});
+test.each([
+  [5, [6, 7, 7]],
+  [9, [0, 10, 14]],
+])(
+  "with a budget of %i, shards merge to the whole, in any order, but not with another sweep's",
+  async (budget, sizes) => {
+    const plan = planSweep(config, { budget });
+    const shards = await Promise.all(
+      ["3/3", "1/3", "2/3"].map((text) => runSweep(plan, { train, shard: parseShard(text) })),
+    );
+    expect(shards.map((shard) => shard.trials.length)).toEqual(sizes);
+    const saved = shards.map((shard) => validateSweep(JSON.parse(JSON.stringify(shard))));
+    expect(JSON.stringify(mergeSweeps(saved))).toBe(JSON.stringify(await runSweep(plan, { train })));
+    expect(() => mergeSweeps([plan, planSweep(config, { points: 3 })])).toThrow(/differ in grids/);
+  },
+);
 
 test("shards are counted from 1 and cover everything once", () => {
   for (const text of ["0/2", "3/2", "1", "a/b"]) expect(() => parseShard(text)).toThrow(/I\/N/);

@@ -2,14 +2,16 @@ import { z } from "zod";
 import { InputError } from "../../common/errors.ts";
 import { LIMITS } from "../../common/limits.ts";
 import type { Config } from "../config/config.ts";
-import { refuseNewer, validate } from "../config/fields.ts";
+import { integerField, refuseNewer, validate } from "../config/fields.ts";
+import { keyOf } from "../config/identity.ts";
 import { resolveConfig } from "../config/resolve.ts";
 import { adapterSchema, type Results, resolveStoredConfig, runResultSchema } from "../results/results.ts";
-import { type Spread, spread } from "../results/statistics.ts";
-import { hasRoom, planGrids, refusal, type SweepSettings } from "./grids.ts";
+import { type SweepCurve, sweepCurves, trialSeeds, widenedGrids } from "./curves.ts";
+import { DEFAULT_POINTS, DEFAULT_WIDENING, planGrids, refusal, type SweepSettings } from "./grids.ts";
 import { dealt, type Shard, WHOLE } from "./shard.ts";
 
 export const SWEEP_VERSION = 1;
+const MAX_SEED = 2 ** 32 - 1;
 
 // No timings: a sweep's file is the same however it was split or interrupted.
 const trialSchema = z.object({
@@ -18,12 +20,27 @@ const trialSchema = z.object({
   ...runResultSchema.pick({ seed: true, status: true, reason: true, valLoss: true, memory: true }).shape,
 });
 
+const gridsSchema = z.array(z.array(z.number()).max(LIMITS.sweepPoints));
+
 export const sweepSchema = z.object({
   version: z.literal(SWEEP_VERSION),
   kind: z.literal("sweep"),
   config: z.unknown(),
   option: z.string(),
-  grids: z.array(z.array(z.number()).max(LIMITS.sweepPoints)).describe("For each run, the values to try."),
+  budget: z
+    .int()
+    .min(1)
+    .max(LIMITS.sweepPoints)
+    .optional()
+    .describe("The most values that a run may try. Without it, no grid widens."),
+  tuningSeed: z
+    .int()
+    .min(0)
+    .max(MAX_SEED)
+    .optional()
+    .describe("The seed of all trials. Without it, they use the config's seeds."),
+  startGrids: gridsSchema.optional().describe("With a budget: the grids before any widening."),
+  grids: gridsSchema.describe("For each run, the values to try."),
   adapters: z.array(adapterSchema),
   trials: z.array(trialSchema).describe("Those done so far, by run, value and seed."),
 });
@@ -34,44 +51,73 @@ export interface Sweep extends z.output<typeof sweepSchema> {
   config: Config;
 }
 
-/** One run's loss against the value. */
-export interface SweepCurve {
-  run: number;
-  label: string;
-  points: { value: number; status: "pending" | "finished" | "diverged" | "failed"; valLoss: Spread | null }[];
-  /** The value with the lowest mean loss among those where every seed finished. */
-  best: number | null;
-  complete: boolean;
-  /** Set once complete, if a better value may lie beyond that end of the grid. */
-  edge: "low" | "high" | null;
-}
-
-const keyOf = ({ run, value, seed }: PlannedTrial): string => `${run} ${value} ${seed}`;
+const trialKey = ({ run, value, seed }: PlannedTrial): string => `${run} ${value} ${seed}`;
 const isSettled = ({ status }: Trial): boolean => status === "finished" || status === "diverged";
 
+/** Refuses a budget or a tuning seed that does not fit the rest of the plan. */
+function checkPlan({ config, grids, startGrids = grids, budget, tuningSeed }: Sweep): void {
+  const widest = Math.max(...startGrids.map((grid) => grid.length));
+  if (budget !== undefined && budget < widest) {
+    const message = `A budget of ${budget} is less than the ${widest} values that a run starts with.`;
+    throw new InputError([{ path: ["budget"], message }]);
+  }
+  if (tuningSeed !== undefined && config.training.seeds.includes(tuningSeed)) {
+    throw new InputError(
+      `The tuning seed, ${tuningSeed}, is one of the seeds that the experiment reports. Choose another, such as ${unreportedSeed(config)}.`,
+    );
+  }
+}
+
+/** The lowest seed that the experiment does not report. */
+export function unreportedSeed({ training }: Config): number {
+  let seed = 0;
+  while (training.seeds.includes(seed)) seed++;
+  return seed;
+}
+
 export function planSweep(config: Config, settings: SweepSettings = {}): Sweep {
-  const { option = "lr" } = settings;
-  return {
+  const { option = "lr", points = DEFAULT_POINTS, values, tuningSeed } = settings;
+  const grids = planGrids(config, settings);
+  const budget = settings.budget ?? (values ? undefined : Math.min(points + DEFAULT_WIDENING, LIMITS.sweepPoints));
+  if (budget !== undefined) validate(integerField(1, LIMITS.sweepPoints), budget, ["budget"]);
+  if (tuningSeed !== undefined) validate(integerField(0, MAX_SEED), tuningSeed, ["tuningSeed"]);
+  const startGrids = budget === undefined ? undefined : grids;
+  const sweep: Sweep = {
     version: SWEEP_VERSION,
     kind: "sweep",
     config,
     option,
-    grids: planGrids(config, settings),
+    budget,
+    tuningSeed,
+    startGrids,
+    grids,
     adapters: [],
     trials: [],
   };
+  checkPlan(sweep);
+  return sweep;
 }
 
-export function plannedTrials({ config, grids }: Sweep): PlannedTrial[] {
-  return grids.flatMap((grid, run) =>
-    grid.flatMap((value) => config.training.seeds.map((seed) => ({ run, value, seed }))),
+/** The trials that the grids hold so far. Widening may add more. */
+export function plannedTrials(sweep: Sweep): PlannedTrial[] {
+  return sweep.grids.flatMap((grid, run) =>
+    grid.flatMap((value) => trialSeeds(sweep).map((seed) => ({ run, value, seed }))),
   );
+}
+
+/** A grid that may widen stays on one machine, since its next value depends on all its trials. */
+function trialsOfShard(sweep: Sweep, shard: Shard): PlannedTrial[] {
+  const { grids, startGrids = grids, budget = 0 } = sweep;
+  const swept = [...grids.keys()].filter((run) => grids[run].length > 0);
+  if (swept.every((run) => startGrids[run].length >= budget)) return dealt(plannedTrials(sweep), shard);
+  const own = dealt(swept, shard);
+  return plannedTrials(sweep).filter(({ run }) => own.includes(run));
 }
 
 /** What this shard has yet to train. A failed trial is tried again; a diverged one is a result. */
 export function pendingTrials(sweep: Sweep, shard: Shard = WHOLE): PlannedTrial[] {
-  const done = new Set(sweep.trials.filter(isSettled).map(keyOf));
-  return dealt(plannedTrials(sweep), shard).filter((trial) => !done.has(keyOf(trial)));
+  const done = new Set(sweep.trials.filter(isSettled).map(trialKey));
+  return trialsOfShard(sweep, shard).filter((trial) => !done.has(trialKey(trial)));
 }
 
 /** The experiment of one trial. Diagnostics are off, as they change no loss. */
@@ -89,14 +135,16 @@ export function trialConfig({ config, option }: Sweep, { run, value, seed }: Pla
 export function withTrials(sweep: Sweep, more: Pick<Sweep, "trials" | "adapters">): Sweep {
   const byKey = new Map<string, Trial>();
   for (const trial of [...sweep.trials, ...more.trials]) {
-    const earlier = byKey.get(keyOf(trial));
-    if (!earlier || !isSettled(earlier)) byKey.set(keyOf(trial), trial);
+    const earlier = byKey.get(trialKey(trial));
+    if (!earlier || !isSettled(earlier)) byKey.set(trialKey(trial), trial);
   }
   const adapters = [...sweep.adapters, ...more.adapters].map((adapter) => JSON.stringify(adapterSchema.parse(adapter)));
+  const grids = widenedGrids({ ...sweep, trials: [...byKey.values()] });
   return {
     ...sweep,
+    grids,
     adapters: [...new Set(adapters)].map((json) => JSON.parse(json)),
-    trials: plannedTrials(sweep).flatMap((trial) => byKey.get(keyOf(trial)) ?? []),
+    trials: plannedTrials({ ...sweep, grids }).flatMap((trial) => byKey.get(trialKey(trial)) ?? []),
   };
 }
 
@@ -112,8 +160,11 @@ export interface SweepHooks {
 /** Trains the pending trials one after another. Give it a saved sweep, and it goes on from there. */
 export async function runSweep(from: Sweep, { train, onTrial, shard, signal }: SweepHooks): Promise<Sweep> {
   let sweep = from;
-  for (const planned of pendingTrials(from, shard)) {
-    if (signal?.aborted) break;
+  const tried = new Set<string>();
+  while (!signal?.aborted) {
+    const planned = pendingTrials(sweep, shard).find((trial) => !tried.has(trialKey(trial)));
+    if (!planned) break;
+    tried.add(trialKey(planned));
     const results = await train(trialConfig(sweep, planned), planned);
     if (!results || results.runs[0].status === "stopped" || results.runs[0].status === "running") break;
     const { runs, adapter } = results;
@@ -121,35 +172,6 @@ export async function runSweep(from: Sweep, { train, onTrial, shard, signal }: S
     await onTrial?.(sweep);
   }
   return sweep;
-}
-
-function curveOf({ config, option, grids, trials }: Sweep, run: number): SweepCurve {
-  const points = grids[run].map((value): SweepCurve["points"][number] => {
-    const seeds = trials.filter((trial) => trial.run === run && trial.value === value);
-    const losses = seeds.flatMap(({ status, valLoss }) => (status === "finished" && valLoss !== null ? valLoss : []));
-    if (losses.length === config.training.seeds.length) return { value, status: "finished", valLoss: spread(losses) };
-    const status = (["diverged", "failed"] as const).find((bad) => seeds.some((trial) => trial.status === bad));
-    return { value, status: status ?? "pending", valLoss: null };
-  });
-  const lowest = Math.min(...points.map(({ valLoss }) => valLoss?.mean ?? Infinity));
-  const at = points.findIndex(({ valLoss }) => valLoss?.mean === lowest);
-  const complete = points.every(({ status }) => status === "finished" || status === "diverged");
-  const best = at < 0 ? null : points[at].value;
-  const end = at === 0 ? "low" : at === points.length - 1 ? "high" : null;
-  const edge = complete && best !== null && end && hasRoom(config.runs[run], option, best, end) ? end : null;
-  return { run, label: config.runs[run].label, points, best, complete, edge };
-}
-
-/** A curve for each run that has the option. */
-export function sweepCurves(sweep: Sweep): SweepCurve[] {
-  return sweep.grids.flatMap((grid, run) => (grid.length > 0 ? curveOf(sweep, run) : []));
-}
-
-/** What the reader must know before trusting this curve's winner, if anything. */
-export function sweepWarning({ label, best, complete, edge }: SweepCurve, option: string): string | undefined {
-  if (complete && best === null) return `${label} diverged at every ${option} tried, and keeps its own.`;
-  if (!edge) return undefined;
-  return `${label} is best at the ${edge}est ${option} tried, ${best}: a ${edge}er one may be better. Apply it and sweep again.`;
 }
 
 /** The experiment with the best value in each run whose curve is complete. */
@@ -162,10 +184,26 @@ export function applyWinners(sweep: Sweep): Config {
   return resolveConfig({ ...sweep.config, runs });
 }
 
+/** What a sweep sets out to try, without what it has found. */
+export function planOf({ config, option, grids, startGrids = grids, budget, tuningSeed }: Sweep): object {
+  return { config, option, grids: startGrids, tuningSeed, budget };
+}
+
 /** Whether two sweeps try the same things, so that one's trials count for the other. */
 export function samePlan(a: Sweep, b: Sweep): boolean {
-  const plan = ({ config, option, grids }: Sweep): string => JSON.stringify([config, option, grids]);
-  return plan(a) === plan(b);
+  return keyOf(planOf(a)) === keyOf(planOf(b));
+}
+
+/** The sweep with a larger budget. It keeps every trial, as a grid widens in the same order under any budget. */
+export function withBudget(sweep: Sweep, budget: number): Sweep {
+  validate(integerField(1, LIMITS.sweepPoints), budget, ["budget"]);
+  const widest = Math.max(...sweep.grids.map((grid) => grid.length));
+  if (budget < widest) throw new InputError(`A run already has ${widest} values, which is over a budget of ${budget}.`);
+  const { version, kind, config, option, tuningSeed, grids, startGrids = grids } = sweep;
+  return withTrials(
+    { version, kind, config, option, budget, tuningSeed, startGrids, grids, adapters: [], trials: [] },
+    sweep,
+  );
 }
 
 /** A sweep as it is saved: with its curves and the tuned experiment, which readers work out anew. */
@@ -182,8 +220,13 @@ export function validateSweep(input: unknown): Sweep {
   const config = resolveStoredConfig(parsed.config);
   const fits = (grid: number[], run: number): boolean =>
     grid.every((value) => !refusal(config, run, parsed.option, value));
-  if (parsed.grids.length !== config.runs.length || !parsed.grids.every(fits)) {
-    throw new InputError([{ path: ["grids"], message: "These values do not fit the config's runs." }]);
+  for (const key of ["grids", "startGrids"] as const) {
+    const grids = parsed[key];
+    if (grids && (grids.length !== config.runs.length || !grids.every(fits))) {
+      throw new InputError([{ path: [key], message: "These values do not fit the config's runs." }]);
+    }
   }
-  return withTrials({ ...parsed, config, trials: [] }, parsed);
+  const sweep = { ...parsed, config };
+  checkPlan(sweep);
+  return sweep.budget === undefined ? withTrials({ ...sweep, trials: [] }, sweep) : withBudget(sweep, sweep.budget);
 }

@@ -1,6 +1,7 @@
 import type { ReactElement } from "react";
 import { formatLoss, formatNumber } from "../../common/format.ts";
-import { type Sweep, type SweepCurve, sweepCurves, sweepWarning } from "../../experiment/sweep/sweep.ts";
+import { type SweepCurve, sweepCurves, sweepWarning, trialSeeds } from "../../experiment/sweep/curves.ts";
+import type { Sweep } from "../../experiment/sweep/sweep.ts";
 import { LineChart } from "../chart/LineChart.tsx";
 import type { Curve } from "../chart/layout.ts";
 import { lookOf, Swatch } from "../chart/look.tsx";
@@ -37,14 +38,14 @@ export function SweepResults({ sweep }: { sweep: Sweep }): ReactElement {
   const curves = rows.map(({ run, label, points }): Curve => {
     const finished = points.filter(({ valLoss }) => valLoss).map(({ value }) => value);
     const own = trials.filter((trial) => trial.run === run && finished.includes(trial.value));
-    const series = config.training.seeds.map((seed) =>
+    const series = trialSeeds(sweep).map((seed) =>
       own.flatMap((trial) =>
         trial.seed === seed && trial.valLoss !== null ? [[trial.value, trial.valLoss] as const] : [],
       ),
     );
     return { id: `run-${slots[run]}`, label, look: lookOf(slots[run]), series, dots: true };
   });
-  const warnings = rows.flatMap((row) => sweepWarning(row, option) ?? []);
+  const warnings = rows.flatMap((row) => sweepWarning(sweep, row) ?? []);
   const failure = trials.find(({ status }) => status === "failed");
   return (
     <>

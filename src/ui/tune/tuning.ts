@@ -2,15 +2,9 @@ import { messageOf } from "../../common/errors.ts";
 import type { Config } from "../../experiment/config/config.ts";
 import { raceKey } from "../../experiment/config/identity.ts";
 import type { Results } from "../../experiment/results/results.ts";
-import { type SweepSettings, sweepableOptions } from "../../experiment/sweep/grids.ts";
-import {
-  type PlannedTrial,
-  planSweep,
-  runSweep,
-  type Sweep,
-  samePlan,
-  sweepCurves,
-} from "../../experiment/sweep/sweep.ts";
+import { sweepCurves } from "../../experiment/sweep/curves.ts";
+import { DEFAULT_POINTS, type SweepSettings, sweepableOptions } from "../../experiment/sweep/grids.ts";
+import { type PlannedTrial, planSweep, runSweep, type Sweep, samePlan } from "../../experiment/sweep/sweep.ts";
 import { RaceClient } from "../../training/worker/race-client.ts";
 import { showDialog } from "../state/dialogs.ts";
 import { hasEnded, progressOf } from "../state/entries.ts";
@@ -75,7 +69,7 @@ export async function tune(settings: SweepSettings): Promise<void> {
   const { sweep: earlier } = useTuning.getState();
   stopTuning();
   try {
-    const planned = planSweep(config, settings);
+    const planned = planSweep(config, { ...settings, budget: settings.points ?? DEFAULT_POINTS });
     useTuning.setState({ settings, sweep: earlier && samePlan(earlier, planned) ? earlier : planned });
   } catch (error) {
     return useTuning.setState({ settings, sweep: undefined, problem: messageOf(error) });
