@@ -1,39 +1,43 @@
 import { playwright } from "@vitest/browser-playwright";
-import { defineConfig } from "vitest/config";
+import { defineConfig, type TestProjectConfiguration } from "vitest/config";
 import { CHROME_FLAGS, findChrome } from "./src/cli/chrome.ts";
 
-/** `*.gpu.test.ts` files run in Chrome, all other tests in Node. */
+function inNode(name: string, files: string, exclude: string[]): TestProjectConfiguration {
+  return { test: { name, include: [`{src,tests}/**/${files}`], exclude, testTimeout: 120_000 } };
+}
+
+function inChrome(name: string, files: string, exclude: string[]): TestProjectConfiguration {
+  return {
+    extends: "./vite.config.ts",
+    test: {
+      name,
+      include: [`{src,tests}/**/${files}`],
+      exclude,
+      testTimeout: 600_000,
+      hookTimeout: 600_000,
+      // One page and one device for all files, so that each kernel is compiled once.
+      isolate: false,
+      fileParallelism: false,
+      browser: {
+        enabled: true,
+        headless: true,
+        screenshotFailures: false,
+        connectTimeout: 300_000,
+        provider: playwright({ launchOptions: { executablePath: findChrome(), args: CHROME_FLAGS } }),
+        instances: [{ browser: "chromium" }],
+      },
+    },
+  };
+}
+
+/** `npm test` runs the first two projects, and `npm run test:slow` the other two. */
 export default defineConfig({
   test: {
     projects: [
-      {
-        test: {
-          name: "unit",
-          include: ["{src,tests}/**/*.test.ts"],
-          exclude: ["**/*.gpu.test.ts"],
-          testTimeout: 120_000,
-        },
-      },
-      {
-        extends: "./vite.config.ts",
-        test: {
-          name: "gpu",
-          include: ["{src,tests}/**/*.gpu.test.ts"],
-          testTimeout: 600_000,
-          hookTimeout: 600_000,
-          // One page and one device for all files, so that each kernel is compiled once.
-          isolate: false,
-          fileParallelism: false,
-          browser: {
-            enabled: true,
-            headless: true,
-            screenshotFailures: false,
-            connectTimeout: 300_000,
-            provider: playwright({ launchOptions: { executablePath: findChrome(), args: CHROME_FLAGS } }),
-            instances: [{ browser: "chromium" }],
-          },
-        },
-      },
+      inNode("unit", "*.test.ts", ["**/*.gpu.test.ts", "**/*.slow.test.ts"]),
+      inChrome("gpu", "*.gpu.test.ts", ["**/*.slow.gpu.test.ts"]),
+      inNode("slow-unit", "*.slow.test.ts", []),
+      inChrome("slow-gpu", "*.slow.gpu.test.ts", []),
     ],
   },
 });

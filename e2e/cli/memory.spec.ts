@@ -3,7 +3,7 @@ import { QUICK, test } from "./optiscope.ts";
 
 const RUNS = [{ method: "adamw" }, { method: "muon", precision: { state: "fp8", activations: "fp8" } }];
 
-test("memory gives what run then reports, on a user's text and from a saved model", async ({ cli }) => {
+test("memory gives what run then reports, on a user's text and from a saved model @slow", async ({ cli }) => {
   cli.write("notes.txt", "Größe und Maß, 漢字. ".repeat(40));
   cli.write("own.json", { ...QUICK, data: { file: "notes.txt" }, runs: RUNS });
   // The built-in text adds characters to the saved model's alphabet.

@@ -29,7 +29,7 @@ test("run writes results and CSV; check passes them, and fails once they are alt
   expect(check.stdout).toMatch(/=1\+1 +2 +memory.optimizerState .*exact/);
 });
 
-test("two shards of a sweep, trained in a browser elsewhere, merge to the unsharded sweep", async ({ cli }) => {
+test("two shards of a sweep, trained in a browser elsewhere, merge to the unsharded sweep @slow", async ({ cli }) => {
   cli.write("config.json", { ...QUICK, runs: [{ method: "adamw" }, { method: "sgd" }] });
   const sweep = ["sweep", "config.json", "--points", "2", "--budget", "3", "--tuning-seed", "0"];
   const whole = await cli.json(...sweep, "--tuned", "tuned.json");
@@ -48,7 +48,9 @@ test("two shards of a sweep, trained in a browser elsewhere, merge to the unshar
   expect((await cli.start([...sweep, "--out", "all.json"], withoutBrowser).ended).code).toBe(0);
 });
 
-test("Ctrl-C and a crashed browser leave valid results, and --resume ends with the same numbers", async ({ cli }) => {
+test("Ctrl-C and a crashed browser leave valid results, and --resume ends with the same numbers @slow", async ({
+  cli,
+}) => {
   test.skip(process.platform === "win32", "Windows cannot send a child a Ctrl-C.");
   cli.write("config.json", { ...QUICK, training: { ...QUICK.training, steps: 1500 } });
   const args = ["run", "config.json", "--out", "out.json", "--resume"];

@@ -45,7 +45,7 @@ async function expectItToWork(request) {
   }
 }
 
-test("the tarball installs in an empty folder, and holds only what users need", async ({ request }) => {
+test("the tarball installs in an empty folder, and holds only what users need @slow", async ({ request }) => {
   await run(".", "npm", "pack", "--ignore-scripts", "--pack-destination", root);
   await run(
     join(root, "user"),
@@ -61,7 +61,7 @@ test("the tarball installs in an empty folder, and holds only what users need", 
   await expectItToWork(request);
 });
 
-test("a git URL installs in an empty folder", async ({ request }) => {
+test("a git URL installs in an empty folder @slow", async ({ request }) => {
   const repository = join(root, "repository");
   cpSync(".", repository, { recursive: true, filter: (path) => !UNTRACKED.includes(basename(path)) });
   const git = (...args) =>

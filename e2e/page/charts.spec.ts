@@ -96,7 +96,7 @@ test("the keyboard alone reads a chart, zooms it and edits a run", async ({ app,
   await expect(ticks(app, "Loss", "x").last()).toHaveText("50");
 });
 
-test("axe finds nothing and nothing overflows, light and dark, narrow and wide", async ({ app, page }) => {
+test("axe finds nothing and nothing overflows, light and dark, narrow and wide @slow", async ({ app, page }) => {
   await show(app);
   for (const [colorScheme, width] of [
     ["light", 1920],
@@ -112,7 +112,7 @@ test("axe finds nothing and nothing overflows, light and dark, narrow and wide",
   }
 });
 
-test("30 series of 50,000 points are drawn with few, and redrawing them does not grow the heap", async ({
+test("30 series of 50,000 points are drawn with few, and redrawing them does not grow the heap @slow", async ({
   app,
   page,
   context,

@@ -12,7 +12,7 @@ async function pauseOnTheWay(app) {
   await expect(saved(app.page)).toContainText("% done");
 }
 
-test("a reload offers to go on, to the same bits, and two tabs keep their own records", async ({
+test("a reload offers to go on, to the same bits, and two tabs keep their own records @slow", async ({
   app,
   page,
   context,
@@ -85,7 +85,7 @@ for (const [trouble, script, message] of [
   });
 }
 
-test("a lost device is reported, and the race goes on", async ({ app, page }) => {
+test("a lost device is reported, and the race goes on @slow", async ({ app, page }) => {
   await app.open(withSteps(QUICK, 50_000));
   await app.button("Start").click();
   await expect(app.lines("Loss")).toHaveCount(1, { timeout: 120_000 });

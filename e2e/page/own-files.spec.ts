@@ -74,7 +74,7 @@ test("a table is dropped, a text is pasted, and what is no text is refused", asy
   await expect(page.getByRole("dialog")).toContainText("too short");
 });
 
-test("a run downloads as a Hugging Face folder, and that or the run itself starts a new race", async ({
+test("a run downloads as a Hugging Face folder, and that or the run itself starts a new race @slow", async ({
   app,
   page,
   visitor,

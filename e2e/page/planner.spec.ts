@@ -58,7 +58,7 @@ test("a visitor without WebGPU plans models, GPUs, methods and precisions", asyn
   }
 });
 
-test("every method is planned at once, and so are the race's runs", async ({ app, page, cli }) => {
+test("every method is planned at once, and so are the race's runs @slow", async ({ app, page, cli }) => {
   await page.goto("./?view=planner");
   await page.getByRole("combobox", { name: "Model" }).selectOption({ label: "LLaMA 60M" });
   await app.choose("Replace the runs", "Every method");

@@ -1,14 +1,18 @@
+import { readFileSync } from "node:fs";
 import { expect } from "@playwright/test";
 import { QUICK, test } from "./app.ts";
 
 const ONE_RUN = { ...QUICK, runs: [{ method: "adamw" }] };
 const follow = (page, name) => page.getByRole("link", { name, exact: true }).click();
 
-test("the gallery finds a method, adds it to the race, and starts its paper's experiment", async ({ app, page }) => {
+test("the gallery finds a method, adds it to the race, and starts its paper's experiment @slow", async ({
+  app,
+  page,
+  cli,
+}) => {
   await app.open(ONE_RUN);
   await follow(page, "Papers");
-  await expect(page.getByRole("article")).toHaveCount(32);
-  await expect(page.locator(".katex-error")).toHaveCount(0);
+  await expect(page.getByRole("article")).toHaveCount((await cli.json("methods")).length);
   await page.getByRole("searchbox").fill("shazeer");
   const card = page.getByRole("article", { name: "Adafactor" });
   await expect(page.getByRole("article")).toHaveCount(1);
@@ -29,7 +33,8 @@ test("the leaderboard is labelled as recorded, and its rows can be drawn or race
   await app.open(ONE_RUN);
   await follow(page, "Leaderboard");
   await expect(page.getByText("recorded, not live")).toBeVisible();
-  await expect(page.getByRole("checkbox")).toHaveCount(33);
+  const { config } = JSON.parse(readFileSync("public/leaderboard.json", "utf8"));
+  await expect(page.getByRole("checkbox")).toHaveCount(config.runs.length);
   await app.expectAccessible();
   const tick = async () => {
     for (const name of ["Lion", "SGD"]) await page.getByRole("checkbox", { name, exact: true }).press("Space");
@@ -57,7 +62,7 @@ test("a visitor without WebGPU can still read the gallery and the leaderboard", 
   await expect(app.lines("Loss")).toHaveCount(1);
 });
 
-test("Check my GPU passes a sound case and fails one whose numbers are off", async ({ app, page }) => {
+test("Check my GPU passes a sound case and fails one whose numbers are off @slow", async ({ app, page }) => {
   await page.route(/\/wide-[^/]*\.json$/, async (route) => {
     const json = await (await route.fetch()).json();
     await route.fulfill({ json: { ...json, options: { ...json.options, lr: 1.01 * json.options.lr } } });

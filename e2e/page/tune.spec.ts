@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { expect } from "@playwright/test";
 import { file, QUICK, test } from "./app.ts";
 
-test("Tune all warns at the edge, resumes after a reload without training, and applies the winners", async ({
+test("Tune all warns at the edge, resumes after a reload without training, and applies the winners @slow", async ({
   app,
   page,
   context,

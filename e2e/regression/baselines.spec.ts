@@ -31,8 +31,12 @@ function timeless(results) {
   return slimmed({ ...results, runs });
 }
 
+/** The baselines of `npm test`. The others are in the slow suite. */
+const QUICK = ["adamw", "muon", "galore", "matmul-fp8", "rounding-stochastic"];
+const tagOf = (name) => (QUICK.includes(name) ? "" : " @slow");
+
 for (const [name, config] of Object.entries(EXPERIMENTS)) {
-  test(`${name} trains as it did`, async ({ train }, info) => {
+  test(`${name} trains as it did${tagOf(name)}`, async ({ train }, info) => {
     const now = await train(config);
     expect(now.runs[0].status, now.runs[0].reason).toBe("finished");
     if (["all", "changed"].includes(info.config.updateSnapshots))
@@ -56,7 +60,7 @@ for (const [name, option, change] of [
   ["adamw", "beta1", () => 0.8],
   ["adamw", "beta2", () => 0.95],
 ]) {
-  test(`a changed ${option} of ${name} is caught`, async ({ train }) => {
+  test(`a changed ${option} of ${name} is caught${tagOf(name)}`, async ({ train }) => {
     const config = structuredClone(EXPERIMENTS[name]);
     const { options } = config.runs[0];
     options[option] = change(options[option]);
@@ -66,7 +70,7 @@ for (const [name, option, change] of [
 }
 
 for (const name of ["adamw", "soap"]) {
-  test(`other kernels keep ${name} within the tolerance`, async ({ train }) => {
+  test(`other kernels keep ${name} within the tolerance @slow`, async ({ train }) => {
     const moved = compareResults(baseline(name), await train({ ...EXPERIMENTS[name], kernels: "hardware" }));
     expect(moved.filter(({ figure }) => !figure.startsWith("memory"))).toEqual([]);
   });

@@ -20,6 +20,9 @@ export async function trainTo(run: DeviceRun, step = run.programs.setup.training
   return reports;
 }
 
+export const allFinite = (weights: Map<string, Float32Array>) =>
+  [...weights.values()].every((values) => values.every(Number.isFinite));
+
 /** Trains to the end. */
 export function train(setup: RunSetup, { profile, atOnce }: { profile?: Profile; atOnce?: number } = {}) {
   const use = async (run: DeviceRun) => {

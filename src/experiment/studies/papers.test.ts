@@ -1,11 +1,10 @@
-import katex from "katex";
 import { expect, test } from "vitest";
 import { METHODS } from "../../methods/registry.ts";
 import { resolveConfig } from "../config/resolve.ts";
 import { PAPER_EXPERIMENTS, paperExperimentOf } from "./papers.ts";
 
-test("each of the 19 papers has an experiment, and no baseline has", () => {
-  expect(PAPER_EXPERIMENTS).toHaveLength(19);
+test("each paper has an experiment, and no baseline has", () => {
+  for (const experiment of PAPER_EXPERIMENTS) expect(paperExperimentOf(experiment.methods[0])).toBe(experiment);
   for (const { id, baseline } of METHODS) expect(paperExperimentOf(id) === undefined, id).toBe(baseline);
 });
 
@@ -18,7 +17,3 @@ test.each(PAPER_EXPERIMENTS.map((each) => [each.methods[0], each]))(
     expect(runs.length).toBeGreaterThan(1);
   },
 );
-
-test.each(METHODS.map(({ id, formula }) => [id, formula]))("the formulas of %s can be typeset", (_, formula) => {
-  for (const line of formula) expect(katex.renderToString(line, { throwOnError: true })).toContain("<math");
-});

@@ -2,63 +2,23 @@ import { afterEach, describe, expect, test, vi } from "vitest";
 import versionOne from "../../../tests/samples/version-1.checkpoint?url";
 import { testGpu } from "../../../tests/support/gpu.ts";
 import { pauseAt, smallConfig, TestRace, untimed } from "../../../tests/support/races.ts";
-import { smallSetup, trainTo, withRun } from "../../../tests/support/runs.ts";
+import { expectExactResume } from "../../../tests/support/resume.ts";
+import { EACH_METHOD, shareOf } from "../../../tests/support/suites.ts";
 import { requestGpu } from "../../gpu/device.ts";
-import { METHODS } from "../../methods/registry.ts";
-import { ACTIVATION_FORMATS, MATMUL_FORMATS, STATE_FORMATS } from "../../model/precision.ts";
+import { adamw } from "../../methods/elementwise/adamw.ts";
 import { DeviceRun } from "../run/device-run.ts";
 import { readCheckpoint } from "./checkpoint.ts";
-import { pack, unpack } from "./pack.ts";
 
 afterEach(() => vi.restoreAllMocks());
 
-const PACKED = STATE_FORMATS.slice(1).map((state) => ({ state }));
-const PRECISIONS = [
-  ...PACKED,
-  ...PACKED.map((precision) => ({ ...precision, rounding: "stochastic" })),
-  ...MATMUL_FORMATS.slice(1).map((matmul) => ({ matmul })),
-  ...ACTIVATION_FORMATS.slice(1).map((activations) => ({ activations })),
-];
+describe.each(EACH_METHOD)("[%s]", (_, method, turn) => {
+  test.each(shareOf("quick", [4, 5], turn))("resumes bit for bit from step %i", (cut) =>
+    expectExactResume(method, {}, cut),
+  );
+});
 
-/** The rest of a run, and all that it leaves. Words are compared as text, which is many times faster. */
-async function ending(run) {
-  const reports = await trainTo(run);
-  const { hostState, machine: executor } = await run.save();
-  const buffers = Object.fromEntries(Object.entries(executor.buffers).map(([label, words]) => [label, words.join()]));
-  return { reports, hostState, buffers, memory: run.memory() };
-}
-
-/** Refreshes fall on steps 1, 5 and 9, and a run is cut just before or just after the second. */
-async function expectExactResume(method, precision = {}, cut = 5) {
-  const intervals = Object.keys(method.options).filter((name) => /interval$/i.test(name));
-  const setup = smallSetup(method.id, { options: Object.fromEntries(intervals.map((name) => [name, 4])), precision });
-  const { saved, whole } = await withRun(setup, async (run) => {
-    await trainTo(run, cut);
-    return { saved: pack(await run.save()), whole: await ending(run) };
-  });
-  const resumed = await withRun(setup, async (run) => {
-    await run.load(await unpack(saved));
-    return ending(run);
-  });
-  expect(resumed.reports).toHaveLength(12 - cut);
-  expect(resumed).toEqual(whole);
-}
-
-// Formats are apart from methods and each pairing compiles its own kernels, so the methods take the formats in turn.
-describe.each(METHODS.map((method, i) => [method.id, method, PACKED[i % PACKED.length]]))(
-  "[%s]",
-  (_, method, packed) => {
-    test.each([4, 5])("resumes bit for bit from step %i", (cut) => expectExactResume(method, {}, cut));
-    test(`resumes bit for bit with ${packed.state} state`, () => expectExactResume(method, packed));
-  },
-);
-
-test.each(PRECISIONS)("AdamW resumes bit for bit under %j", (precision) =>
-  expectExactResume(
-    METHODS.find(({ id }) => id === "adamw"),
-    precision,
-  ),
-);
+test("AdamW resumes bit for bit with packed state that is rounded stochastically", () =>
+  expectExactResume(adamw, { state: "bf16", rounding: "stochastic" }));
 
 async function stepsSubmitted(advance) {
   const submits = await Promise.all(advance.mock.results.map(({ value }) => value));

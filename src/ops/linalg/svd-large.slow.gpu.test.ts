@@ -24,7 +24,7 @@ function symmetricWith(values) {
 test.each([
   ["software", 704],
   ["hardware", 264],
-])("in the %s profile, eig takes a singular Gram matrix %i wide", { timeout: 240_000 }, async (profile, n) => {
+])("in the %s profile, eig takes a singular Gram matrix %i wide", async (profile, n) => {
   const want = Array.from({ length: n }, (_, i) => (i < 0.75 * n ? (1 + i) ** -1.5 : 0));
   const gram = symmetricWith(want);
   const got = await compute(profile, () => eig(stackOf([gram])));
