@@ -11,7 +11,7 @@ import {
 } from "node:fs";
 import { rename, rm, writeFile } from "node:fs/promises";
 import { resolve } from "node:path";
-import { InputError } from "../common/errors.ts";
+import { InputError, messageOf } from "../common/errors.ts";
 import { refuseOversize } from "../experiment/files/open-file.ts";
 import { Failure } from "./failure.ts";
 
@@ -27,8 +27,7 @@ const CAUSES: Record<string, string> = {
   ENAMETOOLONG: "the name is too long",
 };
 
-const causeOf = (error: unknown): string =>
-  CAUSES[(error as NodeJS.ErrnoException).code ?? ""] ?? (error as Error).message;
+const causeOf = (error: unknown): string => CAUSES[(error as NodeJS.ErrnoException).code ?? ""] ?? messageOf(error);
 
 /** Runs `action`, and puts the file's name before any fault of the user's or of the disk's. */
 export function about<T>(path: string, action: () => T): T {

@@ -11,7 +11,7 @@ import { addMemory } from "./commands/memory.ts";
 import { addMerge } from "./commands/merge.ts";
 import { addMethods } from "./commands/methods.ts";
 import { addReplay } from "./commands/replay.ts";
-import { addRun } from "./commands/run.ts";
+import { addRunCommand } from "./commands/run.ts";
 import { addServe } from "./commands/serve.ts";
 import { addSweep } from "./commands/sweep.ts";
 import { EXIT, Failure } from "./failure.ts";
@@ -19,7 +19,7 @@ import { note } from "./terminal.ts";
 
 const COMMANDS = [
   addServe,
-  addRun,
+  addRunCommand,
   addSweep,
   addCheck,
   addMerge,

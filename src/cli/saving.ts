@@ -1,8 +1,9 @@
 import { existsSync } from "node:fs";
 import { rm } from "node:fs/promises";
 import { InputError } from "../common/errors.ts";
+import { SaveThrottle } from "../common/save-throttle.ts";
 import type { Config } from "../experiment/config/config.ts";
-import { firstDifference } from "../experiment/config/identity.ts";
+import { resumeConflict } from "../experiment/config/identity.ts";
 import { formatJson } from "../experiment/config/json.ts";
 import type { Results } from "../experiment/results/results.ts";
 import { checkpointBytes, snapshot } from "./browser/race.ts";
@@ -13,33 +14,17 @@ import { note } from "./terminal.ts";
 
 const RESULTS_EVERY_MS = 2000;
 const CHECKPOINT_EVERY_MS = 15_000;
-/** However large the files grow, saving takes at most about one part in this many of the time. */
-const PATIENCE = 20;
 
 const checkpointPath = (resultsPath: string): string => `${resultsPath}.checkpoint`;
 
 export const isUnfinished = ({ runs }: Results): boolean => runs.some(({ status }) => status === "stopped");
 
-/** A function that does `action` if it is due. */
-function every(ms: number, action: () => Promise<void>): () => Promise<void> {
-  let due = Date.now() + ms;
-  return async () => {
-    const began = Date.now();
-    if (began < due) return;
-    await action();
-    due = Date.now() + Math.max(ms, PATIENCE * (Date.now() - began));
-  };
-}
-
 /** Keeps a race's results, and a checkpoint beside them, recent enough that a crash costs seconds. */
 export class Saver {
   /** The last results seen: what is left if the browser goes. */
   latest?: Results;
-  private readonly chores = [
-    every(CHECKPOINT_EVERY_MS, () => this.saveCheckpoint()),
-    every(RESULTS_EVERY_MS, () => this.saveResults()),
-  ];
-
+  private readonly resultsThrottle = new SaveThrottle(RESULTS_EVERY_MS);
+  private readonly checkpointThrottle = new SaveThrottle(CHECKPOINT_EVERY_MS);
   private readonly replacing: boolean;
 
   constructor(
@@ -52,7 +37,8 @@ export class Saver {
   /** Call it as training goes on. The first call saves at once, so that there is a file from the start. */
   async keepUp(): Promise<void> {
     if (!this.latest) return this.saveResults();
-    for (const chore of this.chores) await chore();
+    if (this.checkpointThrottle.due) await this.checkpointThrottle.run(() => this.saveCheckpoint());
+    if (this.resultsThrottle.due) await this.resultsThrottle.run(() => this.saveResults());
   }
 
   /** Leaves a checkpoint only where there is something to go on with. */
@@ -87,13 +73,7 @@ export function earlierWork(path: string, config: Config): { results?: Results; 
   const opened = open(path);
   if (opened.kind !== "results") throw new InputError(`${path} is not a results file, so there is nothing to resume.`);
   const { results } = opened;
-  const content = ({ data, start, runs, ...rest }: Config): object => ({
-    ...rest,
-    data: { ...data, file: 0 },
-    start: start?.hash,
-    runs: runs.slice(0, results.config.runs.length),
-  });
-  const place = firstDifference(content(results.config), content(config));
+  const place = resumeConflict(results.config, config);
   if (place) throw new InputError(`${path} holds another experiment: they differ in ${place}. Choose another --out.`);
   if (existsSync(checkpointPath(path))) return { results, checkpoint: checkpointPath(path) };
   if (isUnfinished(results)) note("There is no checkpoint, so unfinished runs start over.");

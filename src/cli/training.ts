@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { messageOf } from "../common/errors.ts";
 import { adapterName } from "../experiment/results/results.ts";
 import { openSession, type Session } from "./browser/session.ts";
 import type { FileLocations } from "./experiment.ts";
@@ -57,7 +58,7 @@ export async function withBrowser<T>(
   try {
     return await work(session, stop.signal);
   } catch (error) {
-    const gone = /^\w+\.\w+: .*(closed|crashed|disconnected)/i.test((error as Error).message);
+    const gone = /^\w+\.\w+: .*(closed|crashed|disconnected)/i.test(messageOf(error));
     throw gone ? new Failure(`The browser crashed or was closed (${firstLine(error)}).`) : error;
   } finally {
     await session.close();

@@ -2,9 +2,11 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { JSHandle } from "playwright";
 import { InputError } from "../../common/errors.ts";
 import type { Config } from "../../experiment/config/config.ts";
+import { asStopped } from "../../experiment/results/progress.ts";
 import type { Results } from "../../experiment/results/results.ts";
 import type { RaceInputs } from "../../training/inputs/race-inputs.ts";
 import type { Progress } from "../../training/race/progress.ts";
+import type { RaceState } from "../../training/worker/protocol.ts";
 import { Failure, firstLine } from "../failure.ts";
 import { download, upload, uploadAll } from "./blobs.ts";
 import type { Session } from "./session.ts";
@@ -46,12 +48,10 @@ export async function sendInputs(
 /** A prepared race's results so far, as a file may hold them: a run that has not ended is "stopped". */
 export async function snapshot({ api }: Session): Promise<Results> {
   // As text, since Playwright's own serialization is many times slower on long curves.
-  const json = await api.evaluate(({ client }) => JSON.stringify(client.state.results));
-  const results: Results = JSON.parse(json);
-  const runs = results.runs.map((run) =>
-    run.status === "running" ? { ...run, status: "stopped" as const, reason: "It was interrupted." } : run,
-  );
-  return { ...results, runs };
+  const json = await api.evaluate(({ client }) => JSON.stringify(client.state));
+  const { results, error }: RaceState = JSON.parse(json);
+  if (!results) throw new Failure(error?.message ?? "The race has no results.");
+  return asStopped(results);
 }
 
 /** Trains `config` afresh. */

@@ -99,7 +99,7 @@ async function run(argument: string | undefined, given: Given): Promise<void> {
   await train(experiment, flags);
 }
 
-export function addRun(program: Command): void {
+export function addRunCommand(program: Command): void {
   const command = program
     .command("run")
     .description("train an experiment headless")

@@ -1,4 +1,4 @@
-import type { Config, RunConfig } from "./config.ts";
+import type { Config, DataConfig, RunConfig } from "./config.ts";
 
 /** The same text for equal JSON values, whatever the order of their keys. */
 export function keyOf(value: unknown): string {
@@ -46,13 +46,39 @@ export function raceKey(config: Config): string {
 }
 
 /** Whether `config` trains everything that `earlier` does. */
-export function includes(config: Config, earlier: Config): boolean {
+export function trainsAllOf(config: Config, earlier: Config): boolean {
   const runs = config.runs.map(runKey);
   return (
     sameSettings(config, earlier) &&
     earlier.training.seeds.every((seed) => config.training.seeds.includes(seed)) &&
     earlier.runs.every((run) => runs.includes(runKey(run)))
   );
+}
+
+/** Names a user's text in the browser's storage. Only the right encoding and field get one text out of its many files. */
+export function textKey({ hash, encoding, field }: DataConfig): string {
+  return JSON.stringify([hash, encoding, field]);
+}
+
+/** The same for two configs exactly when they load the same tokens and starting weights. */
+export function dataKey({ data, start, model, training }: Config): string {
+  return keyOf([data, start, model, training.sequence]);
+}
+
+/** The same for two runs whose planned memory is the same. */
+export function planKey({ model, training }: Config, run: RunConfig): string {
+  return keyOf([model, training, runKey(run)]);
+}
+
+/** Where `config` departs from the experiment that it is to resume, if it does. It may add runs, and move its files. */
+export function resumeConflict(earlier: Config, config: Config): string | undefined {
+  const content = ({ data, start, runs, ...rest }: Config): object => ({
+    ...rest,
+    data: { ...data, file: undefined },
+    start: start?.hash,
+    runs: runs.slice(0, earlier.runs.length),
+  });
+  return firstDifference(content(earlier), content(config));
 }
 
 /** The path of the first value in which two JSON values differ. */

@@ -61,7 +61,6 @@ export const runResultSchema = z.object({
     .array(z.object({ step: count, kind: z.string(), detail: z.string().optional() }))
     .optional()
     .describe("Steps that differ: a refresh, a switch, a restart."),
-  samples: z.array(z.object({ step: count, text: z.string() })).optional(),
   continual: z
     .object({
       tasks: z.array(z.string()),

@@ -13,7 +13,7 @@ export function leaderboardConfig(): Config {
 /** Results small enough to ship with the page: no curves per matrix, and six digits in the others. */
 export function slimmed(results: Results): Results {
   const round = (value: number): number => (Number.isInteger(value) ? value : Number(value.toPrecision(6)));
-  const runs = results.runs.map(({ matrices: _, probes: __, samples: ___, ...run }): RunResult => {
+  const runs = results.runs.map(({ matrices: _, probes: __, ...run }): RunResult => {
     const series = Object.entries(run.series).map(([name, points]) => [
       name,
       points?.map(([step, value]) => [step, round(value)]),

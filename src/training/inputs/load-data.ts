@@ -5,7 +5,7 @@ import { type ModelFolder, readFolder, type TrainedModel, withCharacters } from 
 import { readTextFile } from "../../data/text/text-file.ts";
 import { fitTokenizer, unknownCharacters, vocabularyOf } from "../../data/tokens.ts";
 import type { Config, DataConfig } from "../../experiment/config/config.ts";
-import { keyOf } from "../../experiment/config/identity.ts";
+import { dataKey } from "../../experiment/config/identity.ts";
 import { summarizeModel } from "./describe.ts";
 import type { RaceData } from "./race-data.ts";
 import type { RaceInputs } from "./race-inputs.ts";
@@ -13,8 +13,7 @@ import type { RaceInputs } from "./race-inputs.ts";
 /** Reads what a config names. It needs no GPU. A large text takes seconds, so `previous` is reused if it fits. */
 export async function loadRaceData(given: Config, inputs: RaceInputs, previous?: RaceData): Promise<RaceData> {
   const config = structuredClone(given);
-  const sources = ({ data, start, model, training }: Config): string => keyOf([data, start, model, training.sequence]);
-  if (previous && sources(previous.config) === sources(config)) return { ...previous, config };
+  if (previous && dataKey(previous.config) === dataKey(config)) return { ...previous, config };
   const notices: string[] = [];
   const text = await readText(config.data, inputs.text, notices);
   const start = config.start && (await readStart(config, inputs.folder, text, notices));

@@ -1,5 +1,6 @@
 import { messageOf } from "../../common/errors.ts";
 import { tokenCount } from "../../data/dataset.ts";
+import { stepsDone } from "../../experiment/results/progress.ts";
 import { adapterName, type Results } from "../../experiment/results/results.ts";
 import { DeviceLost, type Gpu } from "../../gpu/device.ts";
 import type { RaceData } from "../inputs/race-data.ts";
@@ -62,7 +63,7 @@ export class RaceScheduler {
     const msLeft = running.reduce((sum, seedRun) => sum + left(seedRun) * (seedRun.result.stepMs ?? usualMs), 0);
     const totalSteps = steps * this.seedRuns.length;
     return {
-      steps: running.reduce((done, seedRun) => done - left(seedRun), totalSteps),
+      steps: stepsDone(this.results),
       totalSteps,
       compiling: this.devices.compiling,
       secondsLeft: known.length > 0 ? (OVERHEAD * msLeft) / 1000 : undefined,

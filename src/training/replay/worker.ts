@@ -1,5 +1,5 @@
 import { expose } from "comlink";
-import { InputError } from "../../common/errors.ts";
+import { InputError, messageOf } from "../../common/errors.ts";
 import { type Gpu, requestGpu } from "../../gpu/device.ts";
 import type { Profile } from "../../gpu/recording.ts";
 import type { MethodReplay, ModelCaseFiles, ModelReplay } from "./cases.ts";
@@ -36,7 +36,7 @@ async function replayCase(given: ReplayCase, profile: Profile | "auto" = "auto")
     const replay = await replayMethodCase(gpu, given.method);
     return { replay, comparison: compareMethodCase(given.method, replay) };
   } catch (error) {
-    return { error: (error as Error).message, badInput: error instanceof InputError };
+    return { error: messageOf(error), badInput: error instanceof InputError };
   }
 }
 

@@ -36,6 +36,7 @@ export interface RaceApi {
   pause(): void;
   resume(): void;
   reset(): void;
+  dismissError(): void;
   sample(run: number, request: SampleRequest): Promise<Sample | undefined>;
   checkpoint(): Promise<Blob>;
   compress(run: number): Promise<void>;

@@ -5,35 +5,33 @@
  *   client.subscribe((state) => draw(state.results, state.progress));
  *   const { phase, results, error } = await client.start(config);
  *
- * `state` is immutable and is replaced a few times a second; the parts that did not change keep their identity.
+ * The worker owns the race's state, and `state` is a copy of it. The one thing that the client adds is the worker's
+ * crash, which the worker cannot report. `state` is immutable and is replaced a few times a second; the parts that did
+ * not change keep their identity.
  * A `run` argument is an index into `results.runs`. A call that fails on the user's input rejects with an error
  * named "InputError", whose message can be shown as it is.
  */
-import { type Remote, wrap } from "comlink";
+import type { Remote } from "comlink";
+import { messageOf } from "../../common/errors.ts";
 import type { ModelFolder } from "../../data/model-files/folder.ts";
 import type { Config } from "../../experiment/config/config.ts";
 import type { FolderSummary, TextOptions, TextSummary } from "../inputs/describe.ts";
 import type { RaceInputs } from "../inputs/race-inputs.ts";
 import type { Sample, SampleRequest } from "../inspection/sampling.ts";
-import { applyChanges } from "./changes.ts";
+import { applyChanges, type Change } from "./changes.ts";
 import { type AdapterStatus, IDLE, type RaceApi, type RaceState } from "./protocol.ts";
+import { WorkerClient } from "./worker-client.ts";
 
 export class RaceClient {
   state: RaceState = IDLE;
   private readonly listeners = new Set<(state: RaceState) => void>();
-  private readonly worker = new Worker(new URL("./worker.ts", import.meta.url), { type: "module" });
-  private readonly service: Remote<RaceApi> = wrap(this.worker);
-  private readonly waiting = new Set<(error: Error) => void>();
-  private crash?: Error;
-
-  constructor() {
-    this.worker.addEventListener("message", ({ data }) => {
-      if (data?.changes) this.publish(applyChanges(this.state, data.changes));
-    });
-    this.worker.addEventListener("error", ({ message }) => {
-      this.abandon(new Error(`The training worker stopped: ${message || "its script did not load"}. Reload the page.`));
-    });
-  }
+  /** What the present worker has posted, which its next changes apply to. */
+  private posted: RaceState = IDLE;
+  private readonly worker = new WorkerClient<RaceApi>(
+    "training",
+    () => new Worker(new URL("./worker.ts", import.meta.url), { type: "module" }),
+    { message: (data) => this.receive(data as { changes?: Change[] }), crash: (error) => this.lose(error) },
+  );
 
   /** Returns the function that ends the subscription. */
   readonly subscribe = (listener: (state: RaceState) => void): (() => void) => {
@@ -43,7 +41,7 @@ export class RaceClient {
 
   /** The adapter that races will use, or why there is none. */
   adapter(): Promise<AdapterStatus> {
-    return this.call<AdapterStatus>((service) => service.adapter());
+    return this.worker.call<AdapterStatus>((service) => service.adapter());
   }
 
   /**
@@ -52,78 +50,87 @@ export class RaceClient {
    * Resolves when the race has finished or failed, or was reset or replaced. It does not reject: see `state.error`.
    */
   async start(config: Config, inputs: RaceInputs = {}): Promise<RaceState> {
-    await this.call((service) => service.start(config, inputs)).catch((error) => this.fail(error));
+    await this.worker.call((service) => service.start(config, inputs)).catch((error) => this.fail(error));
     return this.state;
   }
 
   /** Submits nothing further. The few steps already on the GPU still report. */
   pause(): Promise<void> {
-    return this.call((service) => service.pause());
+    return this.command((service) => service.pause());
   }
 
   resume(): Promise<void> {
-    return this.call((service) => service.resume());
+    return this.command((service) => service.resume());
   }
 
-  /** Forgets the race and frees its memory. */
-  reset(): Promise<void> {
-    return this.call((service) => service.reset());
+  /** Forgets the race and frees its memory. A checkpoint that was asked for before this still arrives. */
+  async reset(): Promise<void> {
+    await this.command((service) => service.reset());
+    if (this.state !== this.posted) this.publish(this.posted);
+  }
+
+  /** Takes `error` out of the state, once it no longer applies. */
+  async dismissError(): Promise<void> {
+    await this.command((service) => service.dismissError());
+    if (this.state !== this.posted) this.publish(this.posted);
   }
 
   /** Continues a prompt with a run's model as it is now, without changing the run. Undefined if it has no model yet. */
   sample(run: number, request: SampleRequest): Promise<Sample | undefined> {
-    return this.call<Sample | undefined>((service) => service.sample(run, request));
+    return this.worker.call<Sample | undefined>((service) => service.sample(run, request));
   }
 
   /** The results so far with every run's weights, state and position, for `inputs.checkpoint`. Training goes on. */
   checkpoint(): Promise<Blob> {
-    return this.call((service) => service.checkpoint());
+    return this.worker.call((service) => service.checkpoint());
   }
 
   /** Adds `compression` to the result of a finished run whose weights are still here. */
   compress(run: number): Promise<void> {
-    return this.call((service) => service.compress(run));
+    return this.worker.call((service) => service.compress(run));
   }
 
   /** A run's model as it is now, as a Hugging Face folder. */
   exportRun(run: number): Promise<ModelFolder> {
-    return this.call((service) => service.exportRun(run));
+    return this.worker.call((service) => service.exportRun(run));
   }
 
   /** Reads a user's file as a race would. It needs no GPU. The name's extension tells JSON Lines and CSV from text. */
   describeText(file: Blob, name: string, options: TextOptions = {}): Promise<TextSummary> {
-    return this.call((service) => service.describeText(file, name, options));
+    return this.worker.call((service) => service.describeText(file, name, options));
   }
 
   /** Checks a Hugging Face folder and gives the settings of a config that starts from it. It needs no GPU. */
   describeFolder(folder: ModelFolder): Promise<FolderSummary> {
-    return this.call((service) => service.describeFolder(folder));
+    return this.worker.call((service) => service.describeFolder(folder));
   }
 
   /** Ends the worker, and with it the race. */
   close(): void {
-    this.worker.terminate();
-    this.abandon(new Error("The client was closed."));
+    this.worker.close();
   }
 
-  /** A worker whose script did not load never answers, so its failure settles the calls instead. */
-  private call<T>(request: (service: Remote<RaceApi>) => Promise<T>): Promise<T> {
-    return new Promise((resolve, reject) => {
-      if (this.crash) return reject(this.crash);
-      this.waiting.add(reject);
-      request(this.service)
-        .then(resolve, reject)
-        .finally(() => this.waiting.delete(reject));
-    });
+  /** A call that only concerns a race in the worker. A crash does not reject it, but shows in `state`. */
+  private async command(request: (service: Remote<RaceApi>) => Promise<void>): Promise<void> {
+    if (this.worker.started)
+      await this.worker.call(request).catch((error) => this.worker.started && Promise.reject(error));
   }
 
-  private abandon(crash: Error): void {
-    this.crash = crash;
-    for (const reject of this.waiting) reject(crash);
+  private receive({ changes }: { changes?: Change[] }): void {
+    if (!changes) return;
+    this.posted = applyChanges(this.posted, changes);
+    this.publish(this.posted);
   }
 
-  private fail(error: Error): void {
-    this.publish({ ...this.state, phase: "failed", error: { kind: "internal", message: error.message } });
+  /** The race, if there was one, has gone with its worker. */
+  private lose(error: Error): void {
+    const racing = this.posted.phase !== "idle";
+    this.posted = IDLE;
+    if (racing) this.fail(error);
+  }
+
+  private fail(error: unknown): void {
+    this.publish({ ...this.posted, phase: "failed", error: { kind: "internal", message: messageOf(error) } });
   }
 
   private publish(state: RaceState): void {

@@ -89,6 +89,10 @@ export class RaceService implements RaceApi {
     this.update({ ...structuredClone(IDLE), results: undefined, error: undefined, notice: undefined });
   }
 
+  dismissError(): void {
+    this.update({ error: undefined });
+  }
+
   async sample(index: number, request: SampleRequest): Promise<Sample | undefined> {
     const { race, epoch } = this;
     const seedRun = race?.seedRuns[index];

@@ -5,7 +5,7 @@ import type { ChartLayout, Curve } from "./layout.ts";
 import { Swatch } from "./look.tsx";
 import { type Plane, within } from "./plane.ts";
 import { highlight, setZoom, usePointer } from "./pointer.ts";
-import { valueAt } from "./trace.ts";
+import { curveValueAt } from "./trace.ts";
 
 const MOST_READINGS = 14;
 const READOUT_WIDTH = 240;
@@ -20,7 +20,7 @@ interface Reading {
 
 function readingsAt({ drawn }: ChartLayout, x: number): Reading[] {
   const readings = drawn.flatMap(({ curve, line }) => {
-    const value = valueAt(line, x);
+    const value = curveValueAt(line, x);
     const mark = curve.marks?.find(([at]) => Math.abs(at - x / (curve.xFactor ?? 1)) <= Math.max(1, at / 200))?.[1];
     return value === undefined || curve.guide ? [] : { curve, value, mark };
   });

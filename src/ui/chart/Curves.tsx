@@ -4,7 +4,7 @@ import { shorten, spreadTags, TAG_HEIGHT, textWidth } from "./labels.ts";
 import type { ChartLayout, Drawn } from "./layout.ts";
 import { type Plane, within } from "./plane.ts";
 import { usePointer } from "./pointer.ts";
-import { type Point, valueAt } from "./trace.ts";
+import { curveValueAt, type Point } from "./trace.ts";
 
 export const TAG_LETTERS = 22;
 /** More marks than this on one curve would hide it. */
@@ -31,7 +31,7 @@ function Strokes({ drawn, plane, count }: { drawn: Drawn; plane: Plane; count: n
     points.map(([x, y]) => ({ x: plane.toX(x), y: plane.toY(y) }));
   const marks = (curve.marks ?? []).flatMap(([at]) => {
     const x = at * (curve.xFactor ?? 1);
-    const y = valueAt(line, x);
+    const y = curveValueAt(line, x);
     return y === undefined || !within(plane, plane.toX(x), plane.y)
       ? []
       : `M${plane.toX(x)} ${plane.toY(y) - 4}l3.5 4l-3.5 4l-3.5 -4z`;

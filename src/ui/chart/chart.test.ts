@@ -4,7 +4,7 @@ import { frontierOf } from "./frontier.ts";
 import { spreadTags, TAG_HEIGHT } from "./labels.ts";
 import { layOutChart } from "./layout.ts";
 import { lookOf } from "./look.tsx";
-import { valueAt } from "./trace.ts";
+import { curveValueAt } from "./trace.ts";
 
 const points = (count, f) => Array.from({ length: count }, (_, i) => [i + 1, f(i + 1)]);
 const curve = (series, more = {}) => ({ id: "a", label: "a", look: lookOf(0), series, ...more });
@@ -32,7 +32,7 @@ describe("smoothing", () => {
 
   test("does not depend on the run's length", () => {
     const [short, long] = [400, 40_000].map((n) =>
-      valueAt(
+      curveValueAt(
         smoothed(n, (x) => Math.cos((40 * x) / n)),
         0.628 * n,
       ),

@@ -24,7 +24,7 @@ function firstFrom(points: readonly Point[], x: number): number {
 }
 
 /** The value at x by linear interpolation, if the points reach that far. */
-export function valueAt(points: readonly Point[], x: number): number | undefined {
+export function curveValueAt(points: readonly Point[], x: number): number | undefined {
   const index = firstFrom(points, x);
   if (index === points.length) return undefined;
   const [x1, y1] = points[index];
@@ -76,7 +76,7 @@ function smoothAt(points: readonly Point[], xs: number[], reach: number): (numbe
     while (to < points.length && points[to][0] <= x + half) add(points[to++], 1);
     while (from < to && points[from][0] < Math.min(x, end - half) - half) add(points[from++], -1);
     const count = to - from;
-    if (count < 3) return valueAt(points, x);
+    if (count < 3) return curveValueAt(points, x);
     const slope = (count * sumXY - sumX * sumY) / (count * sumXX - sumX * sumX);
     return sumY / count + slope * (x - origin - sumX / count);
   });
@@ -96,7 +96,9 @@ export function trace(series: readonly (readonly Point[])[], edges: number[], re
   }
   const longest = filled.reduce((a, b) => (b.length > a.length ? b : a));
   const xs = boundaries(longest, edges).map((index) => longest[index][0]);
-  const columns = filled.map((points) => (reach > 0 ? smoothAt(points, xs, reach) : xs.map((x) => valueAt(points, x))));
+  const columns = filled.map((points) =>
+    reach > 0 ? smoothAt(points, xs, reach) : xs.map((x) => curveValueAt(points, x)),
+  );
   xs.forEach((x, index) => {
     const seeds = spread(columns.flatMap((column) => column[index] ?? []));
     if (!seeds) return;

@@ -1,5 +1,5 @@
 import { type ReactNode, useEffect, useState } from "react";
-import { open } from "./commands.ts";
+import { tryOpenFiles } from "./commands.ts";
 
 /** The dropped files, or those directly inside a dropped folder. */
 async function filesOf(transfer: DataTransfer): Promise<File[]> {
@@ -33,7 +33,7 @@ export function DropZone(): ReactNode {
     on("dragleave", ({ relatedTarget }) => setOver(relatedTarget !== null));
     on("drop", (_, transfer) => {
       setOver(false);
-      void open(filesOf(transfer));
+      void tryOpenFiles(filesOf(transfer));
     });
     return () => listening.abort();
   }, []);

@@ -3,7 +3,7 @@ import type { ReactElement } from "react";
 import { Button } from "../kit/Button.tsx";
 import { Menu } from "../kit/overlays.tsx";
 import { selectResults, useRace } from "../state/race.ts";
-import { open, save } from "./commands.ts";
+import { tryDownloadExperiment, tryOpenFiles } from "./commands.ts";
 
 export function FileMenu(): ReactElement {
   const disabled = useRace((state) => !selectResults(state));
@@ -15,10 +15,10 @@ export function FileMenu(): ReactElement {
         </Button>
       }
       items={[
-        { label: "Open results, a config or a text…", icon: FolderOpen, onSelect: () => open() },
-        { label: "Download results as JSON", icon: Download, disabled, onSelect: () => save("json") },
-        { label: "Download results as CSV", icon: Download, disabled, onSelect: () => save("csv") },
-        { label: "Download the config", icon: Download, onSelect: () => save("config") },
+        { label: "Open results, a config or a text…", icon: FolderOpen, onSelect: () => tryOpenFiles() },
+        { label: "Download results as JSON", icon: Download, disabled, onSelect: () => tryDownloadExperiment("json") },
+        { label: "Download results as CSV", icon: Download, disabled, onSelect: () => tryDownloadExperiment("csv") },
+        { label: "Download the config", icon: Download, onSelect: () => tryDownloadExperiment("config") },
       ]}
     />
   );

@@ -4,24 +4,24 @@ import { attempt } from "../messages.ts";
 
 type Files = File[] | Promise<File[]>;
 
-export async function open(files: Files = pickFiles()): Promise<void> {
+export async function tryOpenFiles(files: Files = pickFiles()): Promise<void> {
   await attempt("This cannot be opened.", async () => (await import("./open.ts")).openFiles(await files));
 }
 
-export async function openModel(kind: "folder" | "zip"): Promise<void> {
+export async function tryOpenModel(kind: "folder" | "zip"): Promise<void> {
   const files = await pickFiles(kind === "zip" ? { accept: ".zip" } : { webkitdirectory: true });
   if (files.length === 0) return;
   await attempt("A race cannot start from this.", async () => (await import("./models.ts")).startFromFiles(files));
 }
 
-export async function startFromRun(index: number): Promise<void> {
+export async function tryStartFromRun(index: number): Promise<void> {
   await attempt("A race cannot start from this.", async () => (await import("./models.ts")).startFromRun(index));
 }
 
-export async function downloadModel(index: number): Promise<void> {
+export async function tryDownloadModel(index: number): Promise<void> {
   await attempt("The model cannot be saved.", async () => (await import("./models.ts")).downloadModel(index));
 }
 
-export async function save(what: "json" | "csv" | "config"): Promise<void> {
-  await attempt("This cannot be saved.", async () => (await import("./save.ts")).save(what));
+export async function tryDownloadExperiment(what: "json" | "csv" | "config"): Promise<void> {
+  await attempt("This cannot be saved.", async () => (await import("./save.ts")).downloadExperiment(what));
 }

@@ -3,7 +3,7 @@ import { download } from "../kit/files.ts";
 import { shownResults } from "../state/entries.ts";
 import { useExperiment } from "../state/experiment.ts";
 
-export function save(what: "json" | "csv" | "config"): void {
+export function downloadExperiment(what: "json" | "csv" | "config"): void {
   if (what === "config") {
     const { config } = useExperiment.getState();
     download("optiscope-config.json", `${JSON.stringify(config, null, 2)}\n`, "application/json");

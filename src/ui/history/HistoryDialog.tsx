@@ -9,7 +9,7 @@ import { Badge, Notice } from "../kit/surfaces.tsx";
 import { closeDialog } from "../state/dialogs.ts";
 import { database, HISTORY_VERSION, type HistoryEntry, storageProblem } from "../storage/database.ts";
 import { saveNow } from "./autosave.ts";
-import { type Compared, Comparison } from "./Comparison.tsx";
+import { type Compared, ExperimentComparison } from "./ExperimentComparison.tsx";
 import { listSaved, readResults, remove, rename, titleOf } from "./records.ts";
 import { reopen } from "./reopen.ts";
 import "./history.css";
@@ -108,7 +108,7 @@ export function HistoryDialog(): ReactElement {
   if (compared) {
     return (
       <Dialog title="Comparison" size="wide" onClose={() => setCompared(undefined)}>
-        <Comparison experiments={compared} />
+        <ExperimentComparison experiments={compared} />
       </Dialog>
     );
   }
@@ -121,7 +121,7 @@ export function HistoryDialog(): ReactElement {
       {all?.length === 0 && (
         <p className="faint">Nothing yet. Every race saves itself here, in this browser, as it runs.</p>
       )}
-      <ul className="plain-list" aria-label="HistoryEntry experiments">
+      <ul className="plain-list" aria-label="Saved experiments">
         {readable.map((saved) => (
           <Item
             key={saved.id}

@@ -1,6 +1,6 @@
-import { includes } from "../../experiment/config/identity.ts";
+import { trainsAllOf } from "../../experiment/config/identity.ts";
+import { hasEnded, progressOf } from "../../experiment/results/progress.ts";
 import { groupBySeed, type Results } from "../../experiment/results/results.ts";
-import { hasEnded, progressOf } from "../state/entries.ts";
 import { client, isActive, useRace } from "../state/race.ts";
 import { store } from "../storage/database.ts";
 import { dropOldModels, writeInputs, writeResults } from "./records.ts";
@@ -78,7 +78,7 @@ function letGo(): void {
 function carriesOn(next: Results, earlier: Results): boolean {
   const groups = groupBySeed(earlier);
   const runs = earlier.config.runs.filter((_, index) => groups[index].some(hasEnded));
-  return includes(next.config, { ...earlier.config, runs });
+  return trainsAllOf(next.config, { ...earlier.config, runs });
 }
 
 /** Makes further training go into this record. If another tab is writing to it, it goes into a new one. */

@@ -1,9 +1,10 @@
 import { CORPORA } from "../../data/corpora.ts";
 import { refuseNewer } from "../../experiment/config/fields.ts";
+import { textKey } from "../../experiment/config/identity.ts";
+import { asStopped, progressOf } from "../../experiment/results/progress.ts";
 import { type Results, type Series, validateResults } from "../../experiment/results/results.ts";
 import { summarize } from "../../experiment/results/summary.ts";
-import { asStopped, progressOf } from "../state/entries.ts";
-import { inputsFor, textKey } from "../state/inputs.ts";
+import { inputsFor } from "../state/inputs.ts";
 import {
   type Database,
   database,

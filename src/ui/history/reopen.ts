@@ -1,9 +1,9 @@
 import type { Config } from "../../experiment/config/config.ts";
-import { raceKey } from "../../experiment/config/identity.ts";
+import { raceKey, textKey } from "../../experiment/config/identity.ts";
 import { attempt, dismiss, tell } from "../messages.ts";
 import { openResults } from "../state/actions.ts";
 import { useExperiment } from "../state/experiment.ts";
-import { keepInputs, missingInput, textKey } from "../state/inputs.ts";
+import { keepInputs, missingInput } from "../state/inputs.ts";
 import { canContinue, startRace, useRace } from "../state/race.ts";
 import { HISTORY_VERSION, type HistoryEntry, lookUp } from "../storage/database.ts";
 import { continueRecord, lockName, startAutosave } from "./autosave.ts";

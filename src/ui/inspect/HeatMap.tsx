@@ -1,6 +1,6 @@
 import { type CSSProperties, type ReactElement, useState } from "react";
 import { formatCount } from "../../common/format.ts";
-import { valueAt } from "../chart/trace.ts";
+import { curveValueAt } from "../chart/trace.ts";
 import { Panel, Table } from "../kit/surfaces.tsx";
 import type { Entry } from "../state/entries.ts";
 import type { Matrix } from "./matrices.ts";
@@ -29,7 +29,7 @@ export function HeatMap({ entry, entries, matrices, chosen, onChoose }: HeatMapP
   const row = (layer: number): Matrix[] => matrices.filter((matrix) => matrix.layer === layer);
 
   const cell = ({ name, label }: Matrix): ReactElement => {
-    const rank = at < 0 ? undefined : valueAt(ranks[name] ?? [], steps[at]);
+    const rank = at < 0 ? undefined : curveValueAt(ranks[name] ?? [], steps[at]);
     const text = rank?.toFixed(2) ?? "–";
     return (
       <td key={name}>

@@ -11,13 +11,13 @@ import { RaceProblems } from "../race/RaceProblems.tsx";
 import { useEntries } from "../state/entries.ts";
 import { edit, useExperiment } from "../state/experiment.ts";
 import { startRace, useCanTrain } from "../state/race.ts";
-import { Compression } from "./Compression.tsx";
+import { CompressionCharts } from "./CompressionCharts.tsx";
 import { curvesBy, INSPECT_GROUP, stepAxis } from "./curves.ts";
 import { HeatMap } from "./HeatMap.tsx";
 import { Measures } from "./Measures.tsx";
 import { matricesOf } from "./matrices.ts";
 import { Probes } from "./Probes.tsx";
-import { Spectra } from "./Spectra.tsx";
+import { SpectrumCharts } from "./SpectrumCharts.tsx";
 import "./inspect.css";
 
 const LAYOUTS = { time: "One run over time", runs: "All runs" };
@@ -91,13 +91,13 @@ export function InspectView(): ReactElement {
         <h2>Singular values</h2>
         <Segmented label="Singular values of" value={layout} choices={LAYOUTS} onChange={chooseLayout} />
       </div>
-      <Spectra {...shared} entry={layout === "time" ? entry : undefined} empty={reason(diagnostics.spectra)} />
+      <SpectrumCharts {...shared} entry={layout === "time" ? entry : undefined} empty={reason(diagnostics.spectra)} />
       <Measures {...shared} empty={reason(diagnostics.spectra)} />
       <div className="inspect-heading row">
         <h2>The methods' own probes</h2>
       </div>
       <Probes {...shared} empty={begun && diagnostics.probes ? undefined : reason(diagnostics.probes)} />
-      <Compression entries={entries} />
+      <CompressionCharts entries={entries} />
     </div>
   );
 }

@@ -13,7 +13,7 @@ import { Segmented } from "../kit/Segmented.tsx";
 import type { Entry } from "../state/entries.ts";
 import { curvesBy, INSPECT_GROUP, stepAxis } from "./curves.ts";
 import type { Matrix } from "./matrices.ts";
-import { SPECTRUM_NAMES } from "./Spectra.tsx";
+import { SPECTRUM_NAMES } from "./SpectrumCharts.tsx";
 
 interface Measure {
   title: string;

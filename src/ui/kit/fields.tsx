@@ -89,13 +89,13 @@ export function NumberField({
   return <TextField {...rest} value={String(value)} onChange={commit} />;
 }
 
-export interface Choice<T> {
+export interface SelectChoice<T> {
   value: T;
   label: string;
 }
 
 export function SelectField<T extends string | number>(
-  props: FieldProps<T> & { choices: readonly (T | Choice<T>)[] },
+  props: FieldProps<T> & { choices: readonly (T | SelectChoice<T>)[] },
 ): ReactElement {
   const { label, help, value, onChange, disabled } = props;
   const [problem, setProblem] = useState<string>();

@@ -82,7 +82,9 @@ export function ShapeSettings(): ReactElement {
   ): ReactElement => (
     <NumberField
       key={key}
-      {...{ label, help, value }}
+      label={label}
+      help={help}
+      value={value}
       integer
       min={1}
       max={LIMITS[key]}

@@ -2,7 +2,6 @@ import { create } from "zustand";
 import { InputError } from "../../common/errors.ts";
 import type { Config, RunInput } from "../../experiment/config/config.ts";
 import { PRESETS, type PresetName } from "../../experiment/config/presets.ts";
-import { findReadyRun } from "../../experiment/config/runs.ts";
 import { type Draft, draftOf, resolveNamed } from "../state/drafts.ts";
 
 const OPENING_RUNS: RunInput[] = [
@@ -20,7 +19,7 @@ interface PlannerState {
 }
 
 export const usePlanner = create<PlannerState>(() => ({
-  config: resolveNamed({ runs: OPENING_RUNS.filter(({ method }) => findReadyRun(method)) }, "llama-1b"),
+  config: resolveNamed({ runs: OPENING_RUNS }, "llama-1b"),
   gibibytes: 16,
   counting: "memory",
   workspace: true,

@@ -1,9 +1,10 @@
 import { Download, Ellipsis, GitBranch } from "lucide-react";
 import type { ReactElement } from "react";
-import { downloadModel, startFromRun } from "../files/commands.ts";
+import { stepsOf } from "../../experiment/results/progress.ts";
+import { tryDownloadModel, tryStartFromRun } from "../files/commands.ts";
 import { IconButton } from "../kit/Button.tsx";
 import { Menu } from "../kit/overlays.tsx";
-import { type Entry, stepsOf } from "../state/entries.ts";
+import type { Entry } from "../state/entries.ts";
 import { useRace } from "../state/race.ts";
 
 /** What can be done with a run's trained model. */
@@ -13,8 +14,8 @@ export function ModelMenu({ entry: { run, seeds, indices } }: { entry: Entry }):
     if (!trained || stepsOf(result) === 0 || result.status === "diverged" || result.status === "failed") return [];
     const model = seeds.length > 1 ? `seed ${result.seed}'s model` : "this model";
     return [
-      { label: `Download ${model} for Hugging Face`, icon: Download, onSelect: () => downloadModel(indices[at]) },
-      { label: `Start a new race from ${model}`, icon: GitBranch, onSelect: () => startFromRun(indices[at]) },
+      { label: `Download ${model} for Hugging Face`, icon: Download, onSelect: () => tryDownloadModel(indices[at]) },
+      { label: `Start a new race from ${model}`, icon: GitBranch, onSelect: () => tryStartFromRun(indices[at]) },
     ];
   });
   return (

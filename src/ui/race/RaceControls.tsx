@@ -2,10 +2,11 @@ import { type LucideIcon, Pause, Play, RotateCcw } from "lucide-react";
 import type { ReactElement } from "react";
 import { formatCount, formatSeconds, plural } from "../../common/format.ts";
 import { sameSettings } from "../../experiment/config/identity.ts";
+import { hasEnded, progressOf } from "../../experiment/results/progress.ts";
 import { adapterName } from "../../experiment/results/results.ts";
 import type { Progress } from "../../training/race/progress.ts";
 import { Button, IconButton } from "../kit/Button.tsx";
-import { hasEnded, progressOf, tabulate, useEntries } from "../state/entries.ts";
+import { tabulate, useEntries } from "../state/entries.ts";
 import { useExperiment } from "../state/experiment.ts";
 import {
   canContinue,
@@ -49,12 +50,12 @@ export function RaceControls(): ReactElement {
   const position = `step ${formatCount(Math.floor(progress * steps))} of ${formatCount(steps)}`;
   if (training) {
     [label, icon, act] = ["Pause", Pause, pauseRace];
-    state = race.phase === "preparing" ? "Preparing" : "Training";
+    state = store.pending === "start" || race.phase === "preparing" ? "Preparing" : "Training";
     detail = [progress > 0 && position, timeLeft(race.progress)].filter(Boolean).join(" · ");
   } else if (complete) {
     [label, icon, act] = ["Run again", Play, restartRace];
     state = "Finished";
-  } else if (resumable || store.pausing) {
+  } else if (resumable || store.pending === "pause") {
     [label, state, detail] = ["Resume", "Paused", position];
   } else if (results.length > 0) {
     detail = `${plural(total - results.filter(hasEnded).length, "run")} left to train`;
@@ -72,7 +73,12 @@ export function RaceControls(): ReactElement {
       >
         {label}
       </Button>
-      <IconButton icon={RotateCcw} label="Reset" disabled={race.phase === "idle" && !shown} onClick={resetRace} />
+      <IconButton
+        icon={RotateCcw}
+        label="Reset"
+        disabled={race.phase === "idle" && !shown && !store.pending}
+        onClick={resetRace}
+      />
       <div className="progress">
         <p className="truncate">
           <b role="status" aria-label="State of the race">

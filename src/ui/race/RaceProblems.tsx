@@ -57,7 +57,7 @@ function MissingInput(): ReactNode {
 /** Whatever keeps the race from running, or has happened to it. */
 export function RaceProblems(): ReactElement {
   const gpu = useRace((state) => state.gpu);
-  const error = useRace((state) => state.race.error);
+  const error = useRace((state) => (state.pending === "start" ? undefined : state.race.error));
   const notice = useRace((state) => state.race.notice);
   const unavailable = gpu && !gpu.adapter ? UNAVAILABLE[gpu.reason] : undefined;
   return (

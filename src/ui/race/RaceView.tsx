@@ -32,7 +32,7 @@ function BrokenLink({ problem }: { problem: string }): ReactElement {
 
 export function RaceView(): ReactElement {
   const problem = useExperiment((state) => state.linkProblem);
-  const begun = useRace(({ race, opened }) => race.phase !== "idle" || opened !== undefined);
+  const begun = useRace(({ race, opened, pending }) => race.phase !== "idle" || Boolean(opened ?? pending));
   if (problem) return <BrokenLink problem={problem} />;
   return (
     <div className="race">

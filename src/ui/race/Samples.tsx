@@ -3,13 +3,14 @@ import { type ReactElement, type RefObject, useEffect, useRef, useState } from "
 import { messageOf } from "../../common/errors.ts";
 import { formatCount } from "../../common/format.ts";
 import { runKey, settingsKey } from "../../experiment/config/identity.ts";
+import { hasEnded, stepsOf } from "../../experiment/results/progress.ts";
 import type { Sample, SampleRequest } from "../../training/inspection/sampling.ts";
 import { Swatch } from "../chart/look.tsx";
 import { highlights } from "../chart/pointer.ts";
 import { IconButton } from "../kit/Button.tsx";
 import { NumberField, TextField } from "../kit/fields.tsx";
 import { Panel } from "../kit/surfaces.tsx";
-import { type Entry, hasEnded, stepsOf, useEntries } from "../state/entries.ts";
+import { type Entry, useEntries } from "../state/entries.ts";
 import { useExperiment } from "../state/experiment.ts";
 import { client, useRace } from "../state/race.ts";
 
@@ -56,7 +57,7 @@ function RunSample({ entry, request }: { entry: Entry; request: SampleRequest })
     };
   }, [due, question, index]);
 
-  const sample = answer?.sample ?? result.samples?.at(-1);
+  const sample = answer?.sample;
   const waiting = due || (phase === "running" && !still) ? "Writing…" : "This run's model is not at hand.";
   return (
     <li ref={ref} {...highlights(entry.id)}>
@@ -67,7 +68,7 @@ function RunSample({ entry, request }: { entry: Entry; request: SampleRequest })
       </div>
       {sample ? (
         <pre>
-          <mark>{answer?.sample && answer.prompt}</mark>
+          <mark>{answer?.prompt}</mark>
           {sample.text.replaceAll("\n", "↵")}
         </pre>
       ) : (
@@ -81,7 +82,7 @@ function RunSample({ entry, request }: { entry: Entry; request: SampleRequest })
 export function Samples(): ReactElement {
   const config = useExperiment((state) => state.config);
   const modelless = useRace((state) => state.opened !== undefined);
-  const entries = useEntries().filter(({ hidden, seeds }) => !hidden && (modelless ? seeds[0]?.samples : seeds[0]));
+  const entries = useEntries().filter(({ hidden, seeds }) => !hidden && !modelless && seeds.length > 0);
   const [request, setRequest] = useState({ prompt: "the ", temperature: 0.8, seed: 1 });
   const set = (part: Partial<typeof request>): void => setRequest({ ...request, ...part });
   return (

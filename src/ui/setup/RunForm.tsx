@@ -68,7 +68,9 @@ export function RunForm({ config, index, edit }: RunFormProps): ReactElement {
         ([key, label, choices, help]) => (
           <SelectField
             key={key}
-            {...{ label, choices, help }}
+            label={label}
+            choices={choices}
+            help={help}
             value={run.precision[key]}
             onChange={update("precision", key)}
           />

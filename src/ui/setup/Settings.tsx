@@ -60,7 +60,8 @@ function sizeFields<Key extends keyof typeof LIMITS>(
   return sizes.map(([key, label, help]) => (
     <NumberField
       key={key}
-      {...{ label, help }}
+      label={label}
+      help={help}
       integer
       min={1}
       max={LIMITS[key]}

@@ -1,6 +1,6 @@
 import { ChevronDown } from "lucide-react";
 import type { ReactElement } from "react";
-import { openModel } from "../files/commands.ts";
+import { tryOpenModel } from "../files/commands.ts";
 import { Button } from "../kit/Button.tsx";
 import { Menu } from "../kit/overlays.tsx";
 import { edit, useExperiment } from "../state/experiment.ts";
@@ -14,8 +14,8 @@ export function ModelPicker({ label }: { label: string }): ReactElement {
         </Button>
       }
       items={[
-        { label: "A Hugging Face folder…", onSelect: () => openModel("folder") },
-        { label: "A zip of one…", onSelect: () => openModel("zip") },
+        { label: "A Hugging Face folder…", onSelect: () => tryOpenModel("folder") },
+        { label: "A zip of one…", onSelect: () => tryOpenModel("zip") },
       ]}
     />
   );

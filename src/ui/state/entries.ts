@@ -1,6 +1,7 @@
 import { useMemo } from "react";
 import type { Config, RunConfig } from "../../experiment/config/config.ts";
 import { runKey, settingsKey } from "../../experiment/config/identity.ts";
+import { asStopped } from "../../experiment/results/progress.ts";
 import type { Results, RunResult } from "../../experiment/results/results.ts";
 import { MEMORY_KEYS, type Memory } from "../../gpu/ledger.ts";
 import { type Look, lookOf } from "../chart/look.tsx";
@@ -52,23 +53,6 @@ export function useEntries(): Entry[] {
   const experiment = useExperiment();
   const results = useRace(selectResults);
   return useMemo(() => entriesOf(experiment, results), [experiment, results]);
-}
-
-export const hasEnded = ({ status }: RunResult): boolean => status !== "running" && status !== "stopped";
-
-export const stepsOf = (result: RunResult): number => result.steps ?? result.series.trainLoss.at(-1)?.[0] ?? 0;
-
-/** The share of a race's steps that is done. A run that ended early counts in full. */
-export function progressOf({ config, runs }: Pick<Results, "config" | "runs">): number {
-  const { steps } = config.training;
-  // Short of 1 until the last evaluation is in.
-  const done = runs.reduce((sum, run) => sum + (hasEnded(run) ? steps : Math.min(stepsOf(run), steps - 0.5)), 0);
-  return done / (runs.length * steps);
-}
-
-/** Results as a file or the history keeps them, where nothing is running. */
-export function asStopped(results: Results): Results {
-  return { ...results, runs: results.runs.map((run) => (hasEnded(run) ? run : { ...run, status: "stopped" })) };
 }
 
 function untrained({ label, method }: RunConfig, seed: number): RunResult {

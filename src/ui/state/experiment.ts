@@ -1,7 +1,6 @@
 import { create } from "zustand";
 import { InputError } from "../../common/errors.ts";
 import type { Config, RunInput } from "../../experiment/config/config.ts";
-import { findReadyRun } from "../../experiment/config/runs.ts";
 import { TWO_RATES_LABEL } from "../../experiment/results/summary.ts";
 import { type Draft, draftOf, resolveNamed } from "./drafts.ts";
 
@@ -20,7 +19,7 @@ interface ExperimentState {
 }
 
 export function openingConfig(preset: Config["preset"]): Config {
-  return resolveNamed({ runs: OPENING_RUNS.filter(findReadyRun).map((method) => ({ method })) }, preset);
+  return resolveNamed({ runs: OPENING_RUNS.map((method) => ({ method })) }, preset);
 }
 
 function freshState(config: Config): ExperimentState {

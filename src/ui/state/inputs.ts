@@ -1,6 +1,7 @@
 import { create } from "zustand";
 import type { ModelFolder } from "../../data/model-files/folder.ts";
-import type { Config, DataConfig } from "../../experiment/config/config.ts";
+import type { Config } from "../../experiment/config/config.ts";
+import { textKey } from "../../experiment/config/identity.ts";
 import type { RaceInputs } from "../../training/inputs/race-inputs.ts";
 
 /** The files that a config names but cannot carry, by their hashes. They never leave the browser. */
@@ -8,11 +9,6 @@ export const useInputs = create<{ texts: Record<string, Blob>; folders: Record<s
   texts: {},
   folders: {},
 }));
-
-/** One text can be in many files, and only the right encoding and field get it out of each. */
-export function textKey({ hash, encoding, field }: DataConfig): string {
-  return JSON.stringify([hash, encoding, field]);
-}
 
 type Files = Pick<RaceInputs, "text" | "folder">;
 

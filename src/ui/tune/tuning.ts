@@ -1,13 +1,13 @@
 import { messageOf } from "../../common/errors.ts";
 import type { Config } from "../../experiment/config/config.ts";
 import { raceKey } from "../../experiment/config/identity.ts";
+import { hasEnded, progressOf } from "../../experiment/results/progress.ts";
 import type { Results } from "../../experiment/results/results.ts";
 import { sweepCurves } from "../../experiment/sweep/curves.ts";
 import { DEFAULT_POINTS, type SweepSettings, sweepableOptions } from "../../experiment/sweep/grids.ts";
 import { type PlannedTrial, planSweep, runSweep, type Sweep, samePlan } from "../../experiment/sweep/sweep.ts";
 import { RaceClient } from "../../training/worker/race-client.ts";
 import { showDialog } from "../state/dialogs.ts";
-import { hasEnded, progressOf } from "../state/entries.ts";
 import { edit, useExperiment } from "../state/experiment.ts";
 import { inputsFor } from "../state/inputs.ts";
 import { pauseRace, selectTraining, useRace } from "../state/race.ts";

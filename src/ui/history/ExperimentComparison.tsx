@@ -37,7 +37,7 @@ function differences(results: Results, all: Compared[]): string {
 const textOf = ({ data }: Config): string => `${data.corpus ?? data.hash} ${data.tokens}`;
 
 /** The runs of several saved experiments, in one chart and one table. */
-export function Comparison({ experiments }: { experiments: Compared[] }): ReactElement {
+export function ExperimentComparison({ experiments }: { experiments: Compared[] }): ReactElement {
   const [xAxis, setXAxis] = useState<keyof typeof X_AXES>("step");
   let nextSlot = 0;
   const groups = experiments.map(({ results }, index) => {

@@ -25,7 +25,7 @@ const KINDS = [
 const percent = (ratio: number): string => `${Math.round(100 * ratio)}%`;
 
 /** Loss against compression ratio, which can be measured after a race as long as its weights are here. */
-export function Compression({ entries }: { entries: Entry[] }): ReactElement {
+export function CompressionCharts({ entries }: { entries: Entry[] }): ReactElement {
   const [busy, setBusy] = useState(false);
   const trainedHere = useRace(({ race }) => race.results !== undefined);
   const lacking = entries.flatMap(({ seeds, indices }) =>

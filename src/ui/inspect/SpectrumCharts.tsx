@@ -37,7 +37,7 @@ function overTime({ id, look, seeds }: Entry, of: SpectrumOf, matrix: string): C
   });
 }
 
-interface SpectraProps {
+interface SpectrumChartsProps {
   /** The run to follow over time. Without one, every run's latest spectrum is drawn. */
   entry?: Entry;
   entries: Entry[];
@@ -45,7 +45,7 @@ interface SpectraProps {
   empty: string;
 }
 
-export function Spectra({ entry, entries, matrix, empty }: SpectraProps): ReactElement {
+export function SpectrumCharts({ entry, entries, matrix, empty }: SpectrumChartsProps): ReactElement {
   const latest = (of: SpectrumOf): Curve[] =>
     curvesBy(entries, ({ spectra }) => pointsOf(spectra?.[of]?.[matrix.name]?.at(-1)?.[1] ?? [], of));
   return (
