@@ -18,6 +18,7 @@ export const LIMITS = {
   configBytes: MB,
   linkCharacters: 65_536,
   textBytes: 200 * MB,
+  parquetValues: 20_000_000,
   weightsBytes: 1024 * MB,
   caseBytes: 32 * MB,
   resultsBytes: 256 * MB,

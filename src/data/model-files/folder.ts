@@ -4,7 +4,7 @@ import { uniformAt } from "../../common/random.ts";
 import type { ModelShape } from "../../model/shape.ts";
 import { hashOf } from "../hash.ts";
 import { decodeBytes } from "../text/decode.ts";
-import { readBytes } from "../text/text-file.ts";
+import { readBytes } from "../text/file-bytes.ts";
 import { type Tokenizer, vocabularyOf } from "../tokens.ts";
 import {
   configFromShape,

@@ -9,7 +9,7 @@ export interface DecodedText {
 }
 
 const SAMPLE_BYTES = 65_536;
-const WESTERN = "windows-1252";
+export const WESTERN = "windows-1252";
 /** Below this, out of 100, the detector has seen too little to overrule the commonest code page. */
 const LEAST_CONFIDENCE = 20;
 const MARKS: [encoding: string, mark: number[]][] = [
@@ -26,6 +26,9 @@ const SIGNATURES: [start: string, kind: string][] = [
   ["\x89PNG", "a PNG image"],
   ["\xff\xd8\xff", "a JPEG image"],
   ["PAR1\x15", "a Parquet table"],
+  ["\x28\xb5\x2f\xfd", "a Zstandard archive"],
+  ["\xfd7zXZ", "an xz archive"],
+  ["ARROW1\0", "an Arrow table"],
 ];
 
 /** Reads a file's bytes as text in NFC with LF line ends, however it was saved. `encoding` overrides the detection. */
@@ -58,7 +61,7 @@ export function normalizeText(text: string): string {
     .normalize("NFC");
 }
 
-function detect(bytes: Uint8Array): DecodedText {
+export function detect(bytes: Uint8Array): DecodedText {
   const marked = MARKS.find(([, mark]) => mark.every((byte, i) => bytes[i] === byte))?.[0];
   const certain = marked ?? unmarkedUtf16(bytes.subarray(0, SAMPLE_BYTES));
   if (certain) return { ...decodeAs(bytes, certain), guessed: false };
@@ -94,7 +97,7 @@ function guessLegacy(bytes: Uint8Array): string {
   return best && best.confidence >= LEAST_CONFIDENCE && best.confidence > 1.25 * western ? best.name : WESTERN;
 }
 
-function decoderFor(label: string): TextDecoder | undefined {
+export function decoderFor(label: string): TextDecoder | undefined {
   try {
     return new TextDecoder(label);
   } catch {

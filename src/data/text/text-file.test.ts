@@ -80,8 +80,7 @@ describe("records", () => {
     const chat = '{"id":"7","messages":[{"role":"a","content":"Hello"},{"role":"b","content":"Hi"}]}';
     expect(await read(chat, "chat.jsonl")).toMatchObject({
       text: "Hello\nHi\n",
-      field: "messages.content",
-      fields: ["id", "messages.role", "messages.content"],
+      records: { field: "messages.content", fields: ["id", "messages.role", "messages.content"] },
     });
   });
 });

@@ -1,11 +1,11 @@
 import { type ModelFolder, readFolder, type TrainedModel } from "../../data/model-files/folder.ts";
-import { readTextFile } from "../../data/text/text-file.ts";
+import { type RecordsRead, readTextFile } from "../../data/text/text-file.ts";
 import { encode, fitTokenizer, vocabularyOf } from "../../data/tokens.ts";
 import type { Config, DataConfig } from "../../experiment/config/config.ts";
 
 const PREVIEW_LENGTH = 2000;
 
-export type TextOptions = Partial<Pick<DataConfig, "encoding" | "field" | "tokens">>;
+export type TextOptions = Partial<Pick<DataConfig, "encoding" | "field" | "hash" | "tokens">>;
 
 export interface TextSummary {
   /** For `data.hash`. */
@@ -13,9 +13,9 @@ export interface TextSummary {
   encoding: string;
   /** The encoding is a statistical guess: show it with the preview. */
   guessed: boolean;
-  /** The text fields of a JSON Lines or CSV file, and the one that was read. Absent for plain text. */
-  fields?: string[];
-  field?: string;
+  /** Absent for plain text. */
+  records?: RecordsRead;
+  notes: string[];
   preview: string;
   tokens: number;
   vocabulary: number;

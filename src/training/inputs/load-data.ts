@@ -37,10 +37,7 @@ async function readText(data: DataConfig, blob: Blob | undefined, notices: strin
     );
   }
   data.hash = file.hash;
-  if (file.guessed) notices.push(`${data.file} was read as ${file.encoding}, a guess; data.encoding overrides it.`);
-  if (!data.field && file.fields && file.fields.length > 1) {
-    notices.push(`The text is the field "${file.field}" of ${data.file}; data.field chooses another.`);
-  }
+  notices.push(...file.notes);
   return file.text;
 }
 

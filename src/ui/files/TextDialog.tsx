@@ -92,7 +92,13 @@ function Preview({ file }: { file: File }): ReactElement {
     if (!summary) return;
     // A guess is written down, so that another release or machine cannot guess otherwise.
     const encoding = reading.encoding ?? (summary.guessed ? summary.encoding : undefined);
-    const refusal = adopt(file, { file: file.name, hash: summary.hash, encoding, field: summary.field, tokens });
+    const refusal = adopt(file, {
+      file: file.name,
+      hash: summary.hash,
+      encoding,
+      field: summary.records?.field,
+      tokens,
+    });
     if (refusal) setOutcome({ of: reading, problem: refusal });
   };
   const detected =
@@ -129,11 +135,11 @@ function Preview({ file }: { file: File }): ReactElement {
           choices={[{ value: "", label: detected }, ...ENCODINGS]}
           onChange={(encoding) => setReading({ encoding: encoding || undefined })}
         />
-        {summary?.fields && (
+        {summary?.records && (
           <SelectField
             label="Field with the text"
-            value={reading.field ?? summary.field ?? ""}
-            choices={summary.fields}
+            value={reading.field ?? summary.records.field}
+            choices={summary.records.fields}
             onChange={(field) => setReading({ ...reading, field })}
           />
         )}

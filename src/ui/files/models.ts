@@ -2,7 +2,7 @@ import { unzipSync, zipSync } from "fflate";
 import { InputError } from "../../common/errors.ts";
 import { LIMITS, megabytes } from "../../common/limits.ts";
 import type { ModelFolder } from "../../data/model-files/folder.ts";
-import { readBytes } from "../../data/text/text-file.ts";
+import { readBytes } from "../../data/text/file-bytes.ts";
 import { download, slug } from "../kit/files.ts";
 import { tell } from "../messages.ts";
 import { openExperiment } from "../state/actions.ts";

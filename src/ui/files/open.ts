@@ -1,6 +1,6 @@
 import { InputError, messageOf } from "../../common/errors.ts";
 import { LIMITS } from "../../common/limits.ts";
-import { readBytes } from "../../data/text/text-file.ts";
+import { readBytes } from "../../data/text/file-bytes.ts";
 import { openJson, parseFile, refuseOversize } from "../../experiment/files/open-file.ts";
 import { tell } from "../messages.ts";
 import { openExperiment, openResults } from "../state/actions.ts";

@@ -1,11 +1,9 @@
 import Papa from "papaparse";
-import { InputError, plainName, quote, unknownName } from "../../common/errors.ts";
+import { InputError, plainName } from "../../common/errors.ts";
+import { type DecodedText, decodeText, normalizeText } from "./decode.ts";
 
-export interface Column {
-  /** The field's values, each ending in a line break. */
-  text: string;
-  field: string;
-  fields: string[];
+export interface FirstReleaseText extends DecodedText {
+  field?: string;
 }
 
 interface Table {
@@ -19,18 +17,44 @@ const DELIMITERS = [",", ";", "\t", "|"];
 /** The unit separator, which splits nothing in a file of one column. */
 const NO_DELIMITER = "\x1f";
 
-/** One field of a JSON Lines, JSON or CSV file. With no `wanted`: the field "text", or else the one with most text. */
-export function readColumn(content: string, format: "json" | "csv", wanted?: string): Column {
-  const table = format === "json" ? jsonTable(content) : csvTable(content);
+/**
+ * The text that the first release took from a file, misreadings included, or nothing if it refused the file.
+ * Stored experiments carry the hash of that text, so what this returns must never change.
+ */
+export function firstReleaseText(
+  bytes: Uint8Array,
+  name: string,
+  { encoding, field }: { encoding?: string; field?: string },
+): FirstReleaseText | undefined {
+  try {
+    const decoded = decodeText(bytes, encoding);
+    const format = formatOf(name, decoded.text, field);
+    if (!format) return decoded;
+    const column = readColumn(format === "json" ? jsonTable(decoded.text) : csvTable(decoded.text), field);
+    return column && { text: column.text, field: column.field, encoding: decoded.encoding, guessed: decoded.guessed };
+  } catch (error) {
+    if (error instanceof InputError || error instanceof SyntaxError) return undefined;
+    throw error;
+  }
+}
+
+function formatOf(name: string, text: string, field?: string): "json" | "csv" | undefined {
+  if (/\.(jsonl|ndjson)$/i.test(name)) return "json";
+  if (/\.[ct]sv$/i.test(name)) return "csv";
+  if (!field) return undefined;
+  return /^\s*[[{]/.test(text) ? "json" : "csv";
+}
+
+function readColumn(table: Table, wanted?: string): { text: string; field: string } | undefined {
   const fields = [...table.sizes.keys()];
-  if (fields.length === 0) throw new InputError("No record has a field that holds text.");
+  if (fields.length === 0) return undefined;
   const named = (name: string): string | undefined =>
     fields.find((field) => field === name) ?? fields.find((field) => plainName(field) === plainName(name));
   const longest = [...table.sizes].reduce((a, b) => (b[1] > a[1] ? b : a))[0];
   const field = wanted ? named(wanted) : (named("text") ?? longest);
-  if (field === undefined) throw new InputError(unknownName("field", wanted ?? "", fields));
-  const values = table.values(field).filter((value) => value.trim());
-  return { text: values.map((value) => `${value}\n`).join(""), field, fields };
+  if (field === undefined) return undefined;
+  const lines = table.values(field).flatMap((value) => (value.trim() ? [`${value}\n`] : []));
+  return { text: normalizeText(lines.join("")).replace(/\p{Surrogate}/gu, "\ufffd"), field };
 }
 
 function jsonTable(content: string): Table {
@@ -46,25 +70,8 @@ function jsonTable(content: string): Table {
 }
 
 function* jsonRecords(content: string): Generator<unknown> {
-  if (/^\s*\[/.test(content)) {
-    yield* parseJson(content, "The file") as unknown[];
-    return;
-  }
-  let number = 0;
-  for (const [line] of content.matchAll(/[^\n]*\n?/g)) {
-    number++;
-    if (line.trim()) yield parseJson(line, `Line ${number}`);
-  }
-}
-
-function parseJson(json: string, place: string): unknown {
-  try {
-    return JSON.parse(json);
-  } catch {
-    throw new InputError(
-      `${place} is not JSON: ${quote(json.trim())}. Give one record a line, or one list of records.`,
-    );
-  }
+  if (/^\s*\[/.test(content)) yield* JSON.parse(content) as unknown[];
+  else for (const [line] of content.matchAll(/[^\n]*\n?/g)) if (line.trim()) yield JSON.parse(line);
 }
 
 /** A record's strings by dotted path. The items of a list share a path, as the turns of a chat do. */
@@ -105,19 +112,9 @@ function csvTable(whole: string): Table {
     let record = 0;
     Papa.parse<string[]>(content, {
       ...csvOptions(delimiter),
-      step: ({ data: row, errors, meta }) => {
+      step: ({ data: row, errors }) => {
         if (record++ <= headerAt) return;
-        const fault = errors.length > 0 ? "a stray or unclosed quote" : "more cells than the header";
-        if (errors.length > 0 || row.slice(header.length).some(isFilled)) {
-          const line = whole
-            .slice(0, meta.cursor + whole.length - content.length)
-            .trimEnd()
-            .split("\n").length;
-          throw new InputError(
-            `The row ${quote(row.join(delimiter))}, which ends on line ${line}, has ${fault}. ` +
-              "Put such text in double quotes, and double the quotes inside it.",
-          );
-        }
+        if (errors.length > 0 || row.slice(header.length).some(isFilled)) throw new SyntaxError("A malformed row");
         cells.push(row[column]?.trim() ?? "");
       },
     });
