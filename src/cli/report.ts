@@ -1,8 +1,9 @@
 import { InputError, plainName, unknownName } from "../common/errors.ts";
 import type { Config } from "../experiment/config/config.ts";
 import { formatJson } from "../experiment/config/json.ts";
+import { withRunNames } from "../experiment/config/run-names.ts";
 import { resultsToCsv } from "../experiment/results/csv.ts";
-import type { Results } from "../experiment/results/results.ts";
+import { groupBySeed, type Results } from "../experiment/results/results.ts";
 import { defaultBaseline } from "../experiment/results/summary.ts";
 import { sweepToCsv } from "../experiment/sweep/csv.ts";
 import { applyWinners, type Sweep, sweepReport } from "../experiment/sweep/sweep.ts";
@@ -35,28 +36,35 @@ export function checkReportFlags(flags: ReportFlags, config: Config, inputs: (st
 
 function baselineOf(config: Config, { baseline }: ReportFlags): number {
   if (baseline === undefined) return defaultBaseline({ config });
-  for (const key of ["label", "method"] as const) {
-    const index = config.runs.findIndex((run) => plainName(run[key]) === plainName(baseline));
+  const shown = withRunNames(config).runs.map(({ label }) => label);
+  for (const names of [config.runs.map(({ label }) => label), shown, config.runs.map(({ method }) => method)]) {
+    const index = names.findIndex((name) => plainName(name) === plainName(baseline));
     if (index >= 0) return index;
   }
-  const labels = config.runs.map(({ label }) => label);
-  throw new InputError(`--baseline: ${unknownName("run", baseline, labels)}`);
+  throw new InputError(`--baseline: ${unknownName("run", baseline, shown)}`);
+}
+
+/** Tables name runs by how they differ, as the page does. Files keep the stored labels. */
+function tablesOf(results: Results, flags: ReportFlags): string {
+  const config = withRunNames(results.config);
+  const runs = groupBySeed(results).flatMap((seeds, index) =>
+    seeds.map((run) => ({ ...run, label: config.runs[index].label })),
+  );
+  const shown = { ...results, config, runs };
+  return [resultsTable(shown, baselineOf(results.config, flags)), continualTables(shown)].filter(Boolean).join("\n\n");
 }
 
 /** Prints first, so that a disk that has filled up does not take the results with it. */
 export async function reportResults(results: Results, flags: ReportFlags): Promise<void> {
   if (flags.json) printJson(results);
-  else
-    print(
-      [resultsTable(results, baselineOf(results.config, flags)), continualTables(results)].filter(Boolean).join("\n\n"),
-    );
+  else print(tablesOf(results, flags));
   if (flags.out) await writeAtomically(flags.out, formatJson(results));
   if (flags.csv) await writeAtomically(flags.csv, resultsToCsv(results));
 }
 
 export async function reportSweep(sweep: Sweep, flags: ReportFlags): Promise<void> {
   if (flags.json) printJson(sweepReport(sweep));
-  else print(sweepTable(sweep));
+  else print(sweepTable({ ...sweep, config: withRunNames(sweep.config) }));
   if (flags.out) await writeAtomically(flags.out, formatJson(sweepReport(sweep)));
   if (flags.csv) await writeAtomically(flags.csv, sweepToCsv(sweep));
   if (flags.tuned) await writeAtomically(flags.tuned, formatJson(applyWinners(sweep)));

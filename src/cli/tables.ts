@@ -1,4 +1,6 @@
 import { formatBytes, formatSeconds } from "../common/format.ts";
+import type { Config } from "../experiment/config/config.ts";
+import { withRunNames } from "../experiment/config/run-names.ts";
 import type { Moved } from "../experiment/results/check.ts";
 import { adapterName, type Results } from "../experiment/results/results.ts";
 import type { Spread } from "../experiment/results/statistics.ts";
@@ -30,7 +32,7 @@ export function resultsTable(results: Results, baseline: number): string {
   const { model, training } = config;
   const rows = summarize(results, baseline);
   const numeric = ["#", "val loss", "optimizer state", "peak", "ms/step"];
-  const heading = ["#", "run", ...numeric.slice(1), `against ${config.runs[baseline].label}`, "reaches its loss"];
+  const heading = ["#", "run", ...numeric.slice(1), `against ${config.runs[baseline].label}`, "steps to match"];
   const cells = rows
     .toSorted((a, b) => (a.rank ?? rows.length + 1) - (b.rank ?? rows.length + 1))
     .map((row) => [
@@ -41,9 +43,7 @@ export function resultsTable(results: Results, baseline: number): string {
       formatBytes(row.memory.peak),
       row.stepMs?.toFixed(1) ?? NONE,
       outcome(row, row.index === baseline),
-      row.reach
-        ? `step ${row.reach.steps}${row.reach.ms === null ? "" : `, ${formatSeconds(row.reach.ms / 1000)}`}`
-        : NONE,
+      row.reach ? `${row.reach.steps}${row.reach.ms === null ? "" : ` (${formatSeconds(row.reach.ms / 1000)})`}` : NONE,
     ]);
   const adapters = new Set(runs.map((run) => adapterName(run.adapter ?? results.adapter)));
   const troubles = runs.filter(({ status }) => status === "diverged" || status === "failed");
@@ -63,11 +63,13 @@ export function resultsTable(results: Results, baseline: number): string {
     .trimEnd();
 }
 
-export function movedTable(moved: Moved[]): string {
+export function movedTable(moved: Moved[], config: Config): string {
+  const named = withRunNames(config).runs;
+  const shown = new Map(config.runs.map(({ label }, index) => [label, named[index].label]));
   const show = (value: Moved["was"]): string =>
     typeof value === "number" && !Number.isInteger(value) ? value.toFixed(5) : String(value ?? NONE);
   const cells = moved.map(({ label, seed, figure, was, now, allowed }) => [
-    label,
+    shown.get(label) ?? label,
     String(seed),
     figure,
     show(was),

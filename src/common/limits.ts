@@ -1,4 +1,4 @@
-const MB = 2 ** 20;
+const MIB = 2 ** 20;
 
 /** The largest inputs that are read at all. What a device can train is a separate, smaller matter. */
 export const LIMITS = {
@@ -15,13 +15,13 @@ export const LIMITS = {
   sequence: 32_768,
   batch: 65_536,
   nesting: 32,
-  configBytes: MB,
+  configBytes: MIB,
   linkCharacters: 65_536,
-  textBytes: 200 * MB,
+  textBytes: 200 * MIB,
   parquetValues: 20_000_000,
-  weightsBytes: 1024 * MB,
-  caseBytes: 32 * MB,
-  resultsBytes: 256 * MB,
+  weightsBytes: 1024 * MIB,
+  caseBytes: 32 * MIB,
+  resultsBytes: 256 * MIB,
 } as const;
 
-export const megabytes = (bytes: number): string => `${Number((bytes / MB).toFixed(1))} MB`;
+export const megabytes = (bytes: number): string => `${Number((bytes / MIB).toFixed(1))} MiB`;

@@ -42,7 +42,7 @@ async function check(source: string, flags: CheckFlags): Promise<void> {
   if (moved.length > 0) markFailed();
   const adapters = `recorded on ${adapterName(was.adapter)}, repeated on ${adapterName(now.adapter)}`;
   if (flags.json) printJson({ passed: moved.length === 0, moved, recordedOn: was.adapter, repeatedOn: now.adapter });
-  else if (moved.length > 0) print(`${movedTable(moved)}\n\nThe results moved (${adapters}).`);
+  else if (moved.length > 0) print(`${movedTable(moved, config)}\n\nThe results moved (${adapters}).`);
   else print(`Nothing moved in ${was.runs.length} run${was.runs.length > 1 ? "s" : ""} (${adapters}).`);
 }
 

@@ -103,7 +103,7 @@ describe("refusals", () => {
 
   test("a file over the limit is not read", async () => {
     const file = { size: 201 * 2 ** 20, arrayBuffer: () => expect.unreachable() };
-    await expect(readTextFile(file, "big.txt")).rejects.toThrow(/201 MB, over the limit of 200 MB/);
+    await expect(readTextFile(file, "big.txt")).rejects.toThrow(/201 MiB, over the limit of 200 MiB/);
   });
 
   test("any bytes give a text or an input error", async () => {

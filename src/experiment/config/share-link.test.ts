@@ -40,5 +40,5 @@ test("a link names a file but not its folder", () => {
 
 test("a later version and a bomb are refused", () => {
   expect(() => decodeLink("#v2.abc")).toThrow(/version 2/);
-  expect(() => decodeLink(packHash(" ".repeat(20e6)))).toThrow(/inflates to more than the limit of 1 MB/);
+  expect(() => decodeLink(packHash(" ".repeat(20e6)))).toThrow(/inflates to more than the limit of 1 MiB/);
 });

@@ -47,7 +47,7 @@ test.each([
   ['{"a": 1, "a": 2}', /"a" is given twice/],
   ['{"__proto__": {"runs": []}}', /runs: Missing/],
   ["[".repeat(100_000), /Nested more than/],
-  [`{"runs": "${"x".repeat(2 ** 20)}"}`, /limit is 1 MB/],
+  [`{"runs": "${"x".repeat(2 ** 20)}"}`, /limit is 1 MiB/],
 ])("malformed file %# is refused with its cause", (source, message) => {
   expect(() => openFile(Buffer.from(source))).toThrow(message);
 });

@@ -6,7 +6,7 @@ import type { Memory } from "../../gpu/ledger.ts";
 import type { RaceData } from "../inputs/race-data.ts";
 import { planRun } from "../step/memory-plan.ts";
 
-const GB = 2 ** 30;
+const GIB = 2 ** 30;
 
 export interface Capacity {
   tensorBytes: number;
@@ -19,12 +19,12 @@ export interface Capacity {
 
 /** WebGPU does not tell how much memory there is, so this goes by the machine's, of which a CPU adapter leaves half. */
 export function capacityOf({ device, adapter }: Gpu): Capacity {
-  const machineBytes = ((navigator as { deviceMemory?: number }).deviceMemory ?? 4) * GB;
+  const machineBytes = ((navigator as { deviceMemory?: number }).deviceMemory ?? 4) * GIB;
   const runBytes = adapter.software ? machineBytes / 2 : machineBytes;
   return {
     tensorBytes: Math.min(device.limits.maxStorageBufferBindingSize, device.limits.maxBufferSize),
     runBytes,
-    residentBytes: Math.min(GB, runBytes / 4),
+    residentBytes: Math.min(GIB, runBytes / 4),
     residentRuns: 16,
   };
 }

@@ -1,0 +1,66 @@
+import { LIMITS } from "../../common/limits.ts";
+import { type OptionValues, type Scale, withDefaults } from "../../methods/options.ts";
+import { FULL_PRECISION } from "../../model/precision.ts";
+import { type Config, type RunConfig, scaleOf } from "./config.ts";
+import { freeLabel, READY_RUNS, type ReadyRun } from "./runs.ts";
+
+const MOST_DIFFERENCES_NAMED = 3;
+
+export function variantOptions({ variant }: ReadyRun, scale: Scale): OptionValues {
+  return typeof variant?.options === "function" ? variant.options(scale) : (variant?.options ?? {});
+}
+
+/** The variant that a run is, whatever rate it has been tuned to, or else its plain method. */
+export function readyRunOf(run: RunConfig, scale: Scale): ReadyRun {
+  const [plain, ...variants] = READY_RUNS.filter(({ method }) => method.id === run.method);
+  const defaults = withDefaults(plain.method.options, {}, scale);
+  const matches = (ready: ReadyRun): boolean => {
+    const own = Object.entries(variantOptions(ready, scale)).filter(([name, value]) => value !== defaults[name]);
+    const telling = own.length > 1 ? own.filter(([name]) => name !== "lr") : own;
+    return telling.length > 0 && telling.every(([name, value]) => run.options[name] === value);
+  };
+  return variants.findLast(matches) ?? plain;
+}
+
+export function precisionWords({ precision }: RunConfig): string[] {
+  return Object.entries(precision)
+    .filter(([key, value]) => value !== FULL_PRECISION[key as keyof typeof precision])
+    .map(([key, value]) => `${value} ${key}`);
+}
+
+/** Names that say how the runs differ: the method, its precision, and the options in which its runs disagree. */
+function namesOf(config: Config): string[] {
+  const scale = scaleOf(config);
+  const readies = config.runs.map((run) => readyRunOf(run, scale));
+  const names: string[] = [];
+  config.runs.forEach((run, index) => {
+    const { label, method } = readies[index];
+    const siblings = config.runs.filter((_, other) => readies[other] === readies[index]);
+    const differences = Object.entries(run.options)
+      .filter(([name]) => method.options[name].applies?.(run.options) ?? true)
+      .filter(([name, value]) => siblings.some(({ options }) => options[name] !== value))
+      .map(([name, value]) => (typeof value === "boolean" ? `${value ? "" : "no "}${name}` : `${name} ${value}`));
+    const words = [label, ...differences.slice(0, MOST_DIFFERENCES_NAMED), ...precisionWords(run)];
+    names.push(freeLabel(words.join(", ").slice(0, LIMITS.labelLength - 4), names));
+  });
+  return names;
+}
+
+/** Whether a label is only a ready run's name, perhaps with a number: what a config without labels is given. */
+function isStock({ label, method }: RunConfig): boolean {
+  return READY_RUNS.some((ready) => ready.method.id === method && ready.label === label.replace(/ \d+$/, ""));
+}
+
+/** For each run, its label if a person chose it. */
+export function chosenLabels(config: Config): (string | undefined)[] {
+  const names = namesOf(config);
+  return config.runs.map((run, index) => (run.label === names[index] || isStock(run) ? undefined : run.label));
+}
+
+/** The config with the runs that have no `chosen` label named by how they differ. */
+export function withRunNames(config: Config, chosen = chosenLabels(config)): Config {
+  const names = namesOf(config);
+  const labels = [...chosen];
+  for (const index of labels.keys()) labels[index] ??= freeLabel(names[index], labels);
+  return { ...config, runs: config.runs.map((run, index) => ({ ...run, label: labels[index] ?? run.label })) };
+}
