@@ -29,15 +29,26 @@ export interface Experiment {
 const namesLink = (source: string): boolean => isLink(source) && !existsSync(source);
 const nameOf = (source: string): string => (namesLink(source) ? "The link" : source);
 
+const noted = new Set<string>();
+
+/** A command may open its config twice, and says each thing about it once. */
+const noteAbout =
+  (source: string) =>
+  (message: string): void => {
+    const line = `${nameOf(source)}: ${message}`;
+    if (!noted.has(line)) note(line);
+    noted.add(line);
+  };
+
 function readSource(source: string): unknown {
   if (namesLink(source)) return decodeLink(source);
-  return readAs(source, LIMITS.resultsBytes, (bytes) => parseFile(bytes, (message) => note(`${source}: ${message}`)));
+  return readAs(source, LIMITS.resultsBytes, (bytes) => parseFile(bytes, noteAbout(source), source));
 }
 
 /** A config, link, results file or sweep file, without looking at the files that it names. */
 export function open(source: string): OpenedFile {
   const json = readSource(source);
-  return about(nameOf(source), () => openJson(json));
+  return about(nameOf(source), () => openJson(json, undefined, noteAbout(source)));
 }
 
 /** Beside the config. Links and results travel without their files, so for them the working folder counts too. */
@@ -86,7 +97,7 @@ export async function loadExperiment(source: string, given: FileLocations = {}):
     throw new InputError('--start says where "start.folder" is, but this experiment has none.');
   // The folder's sizes come first, as options' defaults follow them.
   const filled = folder && !travelled && written ? withSizesOf(folder, written) : json;
-  const opened = about(nameOf(source), () => openJson(filled));
+  const opened = about(nameOf(source), () => openJson(filled, undefined, noteAbout(source)));
 
   let { config } = opened;
   if (folder && config.start) {

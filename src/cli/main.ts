@@ -14,6 +14,7 @@ import { addReplay } from "./commands/replay.ts";
 import { addRunCommand } from "./commands/run.ts";
 import { addServe } from "./commands/serve.ts";
 import { addSweep } from "./commands/sweep.ts";
+import { addExamples } from "./examples.ts";
 import { EXIT, Failure } from "./failure.ts";
 import { note } from "./terminal.ts";
 
@@ -52,6 +53,7 @@ const program = new Command("optiscope")
   .version(version)
   .exitOverride();
 for (const add of COMMANDS) add(program);
+addExamples(program);
 
 await program.parseAsync().catch((error) => {
   process.exitCode = exitCodeOf(error);

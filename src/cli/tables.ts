@@ -11,6 +11,7 @@ import {
   summarize,
   TWO_RATES_NOTE,
 } from "../experiment/results/summary.ts";
+import { describeShape } from "../model/shape.ts";
 import { table } from "./terminal.ts";
 
 const NONE = "–";
@@ -48,7 +49,7 @@ export function resultsTable(results: Results, baseline: number): string {
   const adapters = new Set(runs.map((run) => adapterName(run.adapter ?? results.adapter)));
   const troubles = runs.filter(({ status }) => status === "diverged" || status === "failed");
   return [
-    `${model.architecture}, width ${model.width}, depth ${model.layers}; ${training.steps} steps; ` +
+    `${describeShape(model)}; ${training.steps} steps; ` +
       `seed${training.seeds.length > 1 ? "s" : ""} ${training.seeds.join(", ")}; on ${[...adapters].join(" and ")}\n`,
     `${table(heading, cells, numeric)}\n`,
     ...troubles.map(

@@ -19,7 +19,7 @@ export function addLink(program: Command): void {
   program
     .command("link")
     .description("print an experiment's share link")
-    .argument("<config>", "a JSON file or a share link")
+    .argument("<config>", "a JSON or YAML file, or a share link")
     .option("--base <url>", "where the page is hosted", `http://localhost:${DEFAULT_PORT}/`)
     .option("--json", "print the link with the resolved config")
     .action(link);

@@ -1,13 +1,15 @@
 import { openAsBlob } from "node:fs";
 import type { Command } from "commander";
 import { InputError, quote } from "../../common/errors.ts";
-import { formatBytes } from "../../common/format.ts";
+import { formatBytes, formatCount } from "../../common/format.ts";
 import { CORPORA } from "../../data/corpora.ts";
 import { readTextFile } from "../../data/text/text-file.ts";
 import { fitTokenizer, vocabularyOf } from "../../data/tokens.ts";
 import type { Config } from "../../experiment/config/config.ts";
+import { withRunNames } from "../../experiment/config/run-names.ts";
 import type { Memory } from "../../gpu/ledger.ts";
 import type { Profile } from "../../gpu/recording.ts";
+import { describeShape } from "../../model/shape.ts";
 import { readStart } from "../../training/inputs/load-data.ts";
 import { parameterCount, plannedShape, planRun } from "../../training/step/memory-plan.ts";
 import type { RunSetup } from "../../training/step/run-programs.ts";
@@ -69,13 +71,15 @@ async function memory(source: string, flags: MemoryFlags): Promise<void> {
   if (flags.json) return printJson(rows);
 
   const headings = Object.values(COLUMNS);
-  const cells = rows.map(({ label, memory, fits }) => [
-    label,
+  const named = withRunNames(config).runs;
+  const cells = rows.map(({ memory, fits }, index) => [
+    named[index].label,
     ...(Object.keys(COLUMNS) as (keyof Memory)[]).map((key) => formatBytes(memory[key])),
     ...(limit ? [fits ? "fits" : `${formatBytes(memory.peak - limit)} over`] : []),
   ]);
   const paragraphs = [
-    `${model.architecture}, ${parameterCount(model).toLocaleString("en")} parameters; ` +
+    `${describeShape(model)}, vocabulary ${formatCount(model.vocabulary)}\n` +
+      `${formatCount(parameterCount(model))} parameters; ` +
       `${training.batch} × ${training.sequence} tokens a step; ${flags.twoBytes ? 2 : 4} bytes a number`,
     table(["run", ...headings, ...(limit ? [`in ${formatBytes(limit)}`] : [])], cells, headings),
     "This is a calculation: nothing was trained. Workspace is this engine's, which updates all layers at once.",
@@ -87,7 +91,7 @@ export function addMemory(program: Command): void {
   const command = program
     .command("memory")
     .description("plan each run's memory, without training or a browser")
-    .argument("<config>", "a JSON file or a share link")
+    .argument("<config>", "a JSON or YAML file, or a share link")
     .option("--gpu <GiB>", "say whether each run fits a GPU of this size")
     .option("--two-bytes", "count two bytes for each float32, as papers do")
     .option("--json", "print JSON");

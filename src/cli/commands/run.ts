@@ -103,7 +103,7 @@ export function addRunCommand(program: Command): void {
   const command = program
     .command("run")
     .description("train an experiment headless")
-    .argument("[config]", "a JSON file or a share link")
+    .argument("[config]", "a JSON or YAML file, or a share link")
     .option("--out <file>", "write the results here, also while training")
     .option("--resume [file]", "go on from a results file (default: that of --out)")
     .option("--csv <file>", HELP.csv)

@@ -96,7 +96,7 @@ export function addSweep(program: Command): void {
   const command = program
     .command("sweep")
     .description("tune every run with an equal budget")
-    .argument("<config>", "a JSON file or a share link; or a sweep's file, to finish it")
+    .argument("<config>", "a JSON or YAML file, or a share link; or a sweep's file, to finish it")
     .option("--option <name>", "the numeric option to vary (default: lr)")
     .option("--points <n>", `values for each run, a factor of 2 apart (default: ${DEFAULT_POINTS})`, number)
     .option("--values <list>", "these values for every run instead, such as 4,8,16", (list) =>

@@ -7,9 +7,13 @@ const DECIMAL = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
 /** "1,000" is one in Berlin and a thousand in Boston. */
 const AMBIGUOUS = /^[+-]?[1-9]\d{0,2},\d{3}$/;
 
-/** The number that a person means by `text` ("3e-4", " 0,01 "), or undefined if it is none or could be two. */
+/** The number that a person means by `text` ("3e-4", " 0,01 ", "10_000"), or undefined if it is none or could be two. */
 export function parseNumber(text: string): number | undefined {
-  const trimmed = text.normalize("NFKC").trim().replaceAll("−", "-");
+  const trimmed = text
+    .normalize("NFKC")
+    .trim()
+    .replaceAll("−", "-")
+    .replace(/(?<=\d)_(?=\d)/g, "");
   const dotted = trimmed.replace(",", ".");
   return trimmed.length < 100 && DECIMAL.test(dotted) && !AMBIGUOUS.test(trimmed) ? Number(dotted) : undefined;
 }
@@ -37,9 +41,13 @@ export function integerField(min: number, max: number): z.ZodType<number, number
   return z.preprocess<unknown, z.ZodNumber, number | string>(asNumber, schema.min(min).max(max));
 }
 
+function asFlag(value: unknown): unknown {
+  const word = typeof value === "string" ? plainName(value) : "";
+  if (/^(true|yes|on)$/.test(word)) return true;
+  return /^(false|no|off)$/.test(word) ? false : value;
+}
+
 export function flagField(): z.ZodType<boolean, boolean> {
-  const asFlag = (value: unknown): unknown =>
-    typeof value === "string" && /^(true|false)$/.test(plainName(value)) ? plainName(value) === "true" : value;
   return z.preprocess<unknown, z.ZodBoolean, boolean>(asFlag, z.boolean(expected("true or false")));
 }
 
@@ -101,7 +109,9 @@ export function section<S extends z.ZodRawShape>(
 export function problemsOf(error: z.ZodError, at: Path = []): Problem[] {
   return error.issues.flatMap((issue) =>
     issue.code === "unrecognized_keys"
-      ? issue.message.split("\n").map((message, i) => ({ path: [...at, ...issue.path, issue.keys[i]], message }))
+      ? issue.message
+          .split("\n")
+          .map((message, i) => ({ path: [...at, ...issue.path, issue.keys[i]], message, unknownKey: true }))
       : [{ path: [...at, ...issue.path], message: issue.message }],
   );
 }

@@ -1,11 +1,13 @@
 import { InputError } from "../../common/errors.ts";
 import { LIMITS, megabytes } from "../../common/limits.ts";
 import { decodeBytes } from "../../data/text/decode.ts";
-import type { Config } from "../config/config.ts";
+import type { Config, ConfigInput } from "../config/config.ts";
 import { parseJson } from "../config/json.ts";
 import type { PresetName } from "../config/presets.ts";
 import { resolveConfig } from "../config/resolve.ts";
 import { decodeLink, isLink } from "../config/share-link.ts";
+import { ffnNote } from "../config/usual-ffn.ts";
+import { parseYaml } from "../config/yaml.ts";
 import { type Results, validateResults } from "../results/results.ts";
 import { isSweep, type Sweep, validateSweep } from "../sweep/sweep.ts";
 
@@ -22,22 +24,48 @@ export function refuseOversize(bytes: number, limit: number): void {
 
 const holdsConfig = (json: unknown): boolean => typeof json === "object" && json !== null && "config" in json;
 
+/** Hears of what is no error, but may not be what was meant. */
+type Warn = (message: string) => void;
+
+const JSON_START = /^\s*([{[]|\/[/*])/;
+/** A line that only YAML has: a key without quotes, or a mark of a document. */
+const YAML_LINE = /^ *(---|[\w$]+ *:(\s|$))/m;
+/** A config may quote the link that it came from. */
+const RUNS_LINE = /^ *["']?runs["']? *:/m;
+
 /**
- * The JSON in a file, however it was saved. A file that holds a link gives the link's config.
+ * The JSON or YAML in a file, however it was saved. A file that holds a link gives the link's config.
  * `warn` hears of a legacy encoding: a config has too few letters for the guess to be sure.
  */
-export function parseFile(bytes: Uint8Array, warn?: (message: string) => void): unknown {
+export function parseFile(bytes: Uint8Array, warn?: Warn, name = ""): unknown {
   refuseOversize(bytes.length, LIMITS.resultsBytes);
   const { text, encoding, guessed } = decodeBytes(bytes);
   if (guessed) warn?.(`This file is not UTF-8, and was read as ${encoding}. If names look wrong, save it as UTF-8.`);
-  if (!/^\s*([{[]|\/[/*])/.test(text) && isLink(text.slice(0, LIMITS.linkCharacters))) return decodeLink(text);
+  const head = text.slice(0, LIMITS.linkCharacters);
+  if (!JSON_START.test(text) && !RUNS_LINE.test(head) && isLink(head)) return decodeLink(text);
   if (!text.includes('"config"')) refuseOversize(bytes.length, LIMITS.configBytes);
   const fenced = text.trimStart().startsWith("```");
-  return parseJson(fenced ? text.replace(/^ *```\w*/gm, "") : text);
+  return parseText(fenced ? text.replace(/^ *```\w*/gm, "") : text, name, bytes.length);
+}
+
+/** JSON comes first under any name. Where both readings fail, the name decides whose error is told. */
+function parseText(text: string, name: string, bytes: number): unknown {
+  try {
+    return parseJson(text);
+  } catch (jsonError) {
+    const seemsYaml = !JSON_START.test(text) && YAML_LINE.test(text);
+    if (text.trim() === "" || !(seemsYaml || /\.ya?ml(\.gz)?$/i.test(name))) throw jsonError;
+    try {
+      refuseOversize(bytes, LIMITS.configBytes);
+      return parseYaml(text);
+    } catch (yamlError) {
+      throw /\.json[c5]?(\.gz)?$/i.test(name) ? jsonError : yamlError;
+    }
+  }
 }
 
 /** Tells a config, results and a sweep apart and checks it, or throws an `InputError`. */
-export function openJson(json: unknown, defaultPreset?: PresetName): OpenedFile {
+export function openJson(json: unknown, defaultPreset?: PresetName, warn?: Warn): OpenedFile {
   if (isSweep(json)) {
     const sweep = validateSweep(json);
     return { kind: "sweep", config: sweep.config, sweep };
@@ -46,10 +74,13 @@ export function openJson(json: unknown, defaultPreset?: PresetName): OpenedFile 
     const results = validateResults(json);
     return { kind: "results", config: results.config, results };
   }
-  return { kind: "config", config: resolveConfig(json, defaultPreset) };
+  const config = resolveConfig(json, defaultPreset);
+  const note = ffnNote(json as ConfigInput, config);
+  if (note) warn?.(note);
+  return { kind: "config", config };
 }
 
 /** The one way from a file's bytes to an experiment, results or a sweep. */
-export function openFile(bytes: Uint8Array, defaultPreset?: PresetName, warn?: (message: string) => void): OpenedFile {
-  return openJson(parseFile(bytes, warn), defaultPreset);
+export function openFile(bytes: Uint8Array, defaultPreset?: PresetName, warn?: Warn): OpenedFile {
+  return openJson(parseFile(bytes, warn), defaultPreset, warn);
 }

@@ -13,10 +13,14 @@ async function openOurs(file: File): Promise<void> {
   // A list of records is a text to train on.
   if (/^\s*\[/.test(await file.slice(0, 100).text())) return showDialog({ name: "text", file });
   refuseOversize(file.size, LIMITS.resultsBytes);
-  const opened = openJson(parseFile(await readBytes(file), (text) => tell({ tone: "warn", title: file.name, text })));
-  if (opened.kind === "results") return openResults({ results: opened.results, source: file.name });
+  const notes: string[] = [];
+  const warn = (text: string): void => void notes.push(text);
+  const opened = openJson(parseFile(await readBytes(file), warn, file.name), undefined, warn);
+  const note = notes.length > 0 ? { title: file.name, text: notes.join("\n") } : undefined;
   // As a draft, so that runs without labels are named by how they differ.
-  if (opened.kind === "config") return openExperiment(draftOf(opened.config));
+  if (opened.kind === "config") return openExperiment(draftOf(opened.config), { note });
+  if (note) tell({ tone: "warn", ...note });
+  if (opened.kind === "results") return openResults({ results: opened.results, source: file.name });
   await openExperiment(opened.config);
   showSweep(opened.sweep);
 }
@@ -27,7 +31,7 @@ export async function openFiles(files: File[]): Promise<void> {
   if (!file) return;
   if (files.some(({ name }) => /\.(safetensors|zip)$/i.test(name))) return startFromFiles(files);
   if (files.length > 1) throw new InputError("Open one file at a time, or a model's folder.");
-  if (!/\.json[c5]?$/i.test(file.name)) return showDialog({ name: "text", file });
+  if (!/\.(json[c5]?|ya?ml)$/i.test(file.name)) return showDialog({ name: "text", file });
   await openOurs(file).catch((error) => {
     throw new InputError(`${file.name}: ${messageOf(error)}`);
   });

@@ -2,9 +2,10 @@ import type { ReactElement } from "react";
 import { plural } from "../../common/format.ts";
 import { LIMITS } from "../../common/limits.ts";
 import { PRESET_NAMES, PRESETS, type PresetName, TRAINING_PRESETS } from "../../experiment/config/presets.ts";
+import { ARCHITECTURE_NAMES } from "../../model/shape.ts";
 import { NumberField, SelectField } from "../kit/fields.tsx";
 import { Section } from "../setup/Section.tsx";
-import { ARCHITECTURE_NAMES, MODEL_SIZES } from "../setup/Settings.tsx";
+import { MODEL_SIZES } from "../setup/Settings.tsx";
 import { choosePreset, editPlan, usePlanner } from "./store.ts";
 
 const CUSTOM = "custom";

@@ -3,13 +3,12 @@ import { plural } from "../../common/format.ts";
 import { LIMITS } from "../../common/limits.ts";
 import { type Config, KERNEL_CHOICES, SCHEDULES, scaleOf } from "../../experiment/config/config.ts";
 import { PRESETS, type PresetName, TRAINING_PRESETS } from "../../experiment/config/presets.ts";
-import type { ArchitectureName } from "../../model/shape.ts";
+import { ARCHITECTURE_NAMES } from "../../model/shape.ts";
 import { NumberField, SelectField } from "../kit/fields.tsx";
 import { edit, useExperiment } from "../state/experiment.ts";
 import { Section } from "./Section.tsx";
 import { StartingWeights } from "./StartingWeights.tsx";
 
-export const ARCHITECTURE_NAMES: Record<ArchitectureName, string> = { llama: "LLaMA", gpt2: "GPT-2" };
 const CUSTOM = "custom";
 
 export const MODEL_SIZES = [
