@@ -42,6 +42,7 @@ test("bad input exits with 2 and a message, before any browser starts", async ({
     [["run", "good.json", "--export", "good.json/models"], /not a folder/],
     [["run", "good.json", "--resume"], /--out/],
     [["run", "good.json", "--baseline", "adam"], /Did you mean "AdamW"/],
+    [["ladder", "good.json"], /Say what to vary with --option/],
     [["sweep", "good.json", "--shard", "3/2"], /I\/N/],
     [["check", "good.json"], /takes a results file/],
     [["rnu"], /Did you mean run/],

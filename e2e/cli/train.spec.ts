@@ -29,25 +29,6 @@ test("run writes results and CSV; check passes them, and fails once they are alt
   expect(check.stdout).toMatch(/=1\+1 +2 +memory.optimizerState .*exact/);
 });
 
-test("two shards of a sweep, trained in a browser elsewhere, merge to the unsharded sweep @slow", async ({ cli }) => {
-  cli.write("config.json", { ...QUICK, runs: [{ method: "adamw" }, { method: "sgd" }] });
-  const sweep = ["sweep", "config.json", "--points", "2", "--budget", "3", "--tuning-seed", "0"];
-  const whole = await cli.json(...sweep, "--tuned", "tuned.json");
-  expect(whole.trials.map(({ seed }) => seed)).toEqual([0, 0, 0, 0, 0, 0]);
-  expect(cli.read("tuned.json").runs.map(({ options }) => options.lr)).toEqual(whole.curves.map(({ best }) => best));
-
-  const address = await cli.start(["browser"]).printed(/ws:\S+/);
-  const withoutBrowser = { CHROME_PATH: cli.path("no-chrome") };
-  for (const index of [1, 2]) {
-    const args = [...sweep, "--shard", `${index}/2`, "--out", `${index}.json`, "--connect", address];
-    const { code, stderr } = await cli.start(args, withoutBrowser).ended;
-    expect(code, stderr).toBe(0);
-  }
-  expect(await cli.json("merge", "2.json", "1.json", "--out", "all.json")).toEqual(whole);
-  // Nothing is left to train, so no browser is needed.
-  expect((await cli.start([...sweep, "--out", "all.json"], withoutBrowser).ended).code).toBe(0);
-});
-
 test("Ctrl-C and a crashed browser leave valid results, and --resume ends with the same numbers @slow", async ({
   cli,
 }) => {

@@ -19,7 +19,8 @@ Example:
 const EXAMPLES: Record<string, string[]> = {
   serve: ["--port 8080"],
   run: ["race.yaml --out results.json --csv results.csv", "--resume results.json"],
-  sweep: ["race.yaml --out sweep.json --tuned tuned.json", "race.yaml --option rank --values 4,8,16"],
+  sweep: ["race.yaml --tuning-seed 0 --out sweep.json --tuned tuned.json", "race.yaml --option rank --values 4,8,16"],
+  ladder: ["race.yaml --option rank --values 2 4 8 16 --out ladder.json", "race.yaml --option precision.state"],
   check: ["results.json"],
   merge: ["part-1.json part-2.json --out results.json", "results.json --csv results.csv"],
   link: ["race.yaml", "results.json --base https://example.org/optiscope/"],

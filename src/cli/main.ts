@@ -5,6 +5,7 @@ import { InputError } from "../common/errors.ts";
 import { addBrowser } from "./commands/browser.ts";
 import { addCheck } from "./commands/check.ts";
 import { addInstallBrowser } from "./commands/install-browser.ts";
+import { addLadder } from "./commands/ladder.ts";
 import { addLeaderboard } from "./commands/leaderboard.ts";
 import { addLink } from "./commands/link.ts";
 import { addMemory } from "./commands/memory.ts";
@@ -22,6 +23,7 @@ const COMMANDS = [
   addServe,
   addRunCommand,
   addSweep,
+  addLadder,
   addCheck,
   addMerge,
   addLink,

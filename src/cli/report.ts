@@ -5,13 +5,14 @@ import { withRunNames } from "../experiment/config/run-names.ts";
 import { resultsToCsv } from "../experiment/results/csv.ts";
 import { groupBySeed, type Results } from "../experiment/results/results.ts";
 import { defaultBaseline } from "../experiment/results/summary.ts";
-import { sweepToCsv } from "../experiment/sweep/csv.ts";
-import { applyWinners, type Sweep, sweepReport } from "../experiment/sweep/sweep.ts";
+import { searchToCsv } from "../experiment/sweep/csv.ts";
+import { type Search, searchReport, sweepOf } from "../experiment/sweep/search.ts";
+import { applyWinners } from "../experiment/sweep/sweep.ts";
 import { continualTables } from "./continual.ts";
 import { requireWritable, writeAtomically } from "./files.ts";
 import { resultsTable } from "./tables.ts";
 import { print, printJson } from "./terminal.ts";
-import { sweepTable } from "./tuning-tables.ts";
+import { searchTable } from "./tuning-tables.ts";
 
 export interface ReportFlags {
   json?: boolean;
@@ -62,10 +63,10 @@ export async function reportResults(results: Results, flags: ReportFlags): Promi
   if (flags.csv) await writeAtomically(flags.csv, resultsToCsv(results));
 }
 
-export async function reportSweep(sweep: Sweep, flags: ReportFlags): Promise<void> {
-  if (flags.json) printJson(sweepReport(sweep));
-  else print(sweepTable({ ...sweep, config: withRunNames(sweep.config) }));
-  if (flags.out) await writeAtomically(flags.out, formatJson(sweepReport(sweep)));
-  if (flags.csv) await writeAtomically(flags.csv, sweepToCsv(sweep));
-  if (flags.tuned) await writeAtomically(flags.tuned, formatJson(applyWinners(sweep)));
+export async function reportSearch(search: Search, flags: ReportFlags): Promise<void> {
+  if (flags.json) printJson(searchReport(search));
+  else print(searchTable(search.kind === "sweep" ? { ...search, config: withRunNames(search.config) } : search));
+  if (flags.out) await writeAtomically(flags.out, formatJson(searchReport(search)));
+  if (flags.csv) await writeAtomically(flags.csv, searchToCsv(search));
+  if (flags.tuned) await writeAtomically(flags.tuned, formatJson(applyWinners(sweepOf(search))));
 }

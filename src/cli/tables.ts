@@ -14,7 +14,7 @@ import {
 import { describeShape } from "../model/shape.ts";
 import { table } from "./terminal.ts";
 
-const NONE = "–";
+export const NONE = "–";
 
 export function loss(spread: Spread | null): string {
   if (!spread) return NONE;

@@ -1,12 +1,17 @@
-import { sweepCurves, sweepWarning } from "../experiment/sweep/curves.ts";
-import { pendingTrials, plannedTrials, type Sweep } from "../experiment/sweep/sweep.ts";
-import { loss } from "./tables.ts";
+import { formatBytes } from "../common/format.ts";
+import { sweepCurves } from "../experiment/sweep/curves.ts";
+import type { Ladder, Sweep } from "../experiment/sweep/format.ts";
+import { ladderPoints } from "../experiment/sweep/ladder.ts";
+import { countTrials, searchFailures, searchNotes, searchWarnings } from "../experiment/sweep/notes.ts";
+import { type Search, sweepOf } from "../experiment/sweep/search.ts";
+import { trialsLeft } from "../experiment/sweep/trials.ts";
+import { loss, NONE } from "./tables.ts";
 import { table } from "./terminal.ts";
 
 const PLOT_WIDTH = 20;
 
 /** Each run's loss against the value, with a bar for how far it lies above that run's best. */
-export function sweepTable(sweep: Sweep): string {
+function sweepTable(sweep: Sweep): string {
   const curves = sweepCurves(sweep);
   const cells = curves.flatMap(({ label, points, best, complete }) => {
     const losses = points.flatMap(({ valLoss }) => valLoss?.mean ?? []);
@@ -17,20 +22,33 @@ export function sweepTable(sweep: Sweep): string {
       return [at === 0 ? label : "", String(value), valLoss ? loss(valLoss) : status, value === best ? winner : bar];
     });
   });
-  const left = pendingTrials(sweep).length;
-  const unswept = sweep.config.runs.filter((_, run) => sweep.grids[run].length === 0);
-  const failed = sweep.trials.filter(({ status }) => status === "failed");
+  const used = curves.map(({ label, trials }) => `${label} ${trials}`).join(", ");
+  return `${table(["run", sweep.option, "val loss", "above the best"], cells, [sweep.option, "val loss"])}\n\nTrials used: ${used}.`;
+}
+
+/** A row for each rung, with the loss of its best learning rate on the reported seeds. */
+function ladderTable(ladder: Ladder): string {
+  const bytes = (count: number | null): string => (count === null ? NONE : formatBytes(count));
+  const numeric = [ladder.option, "val loss", "optimizer state", "peak", "best lr", "rates tried"];
+  const cells = ladderPoints(ladder).map((point, rung) => [
+    ladder.rungs[rung - 1]?.run === point.run ? "" : point.label,
+    String(point.value ?? NONE),
+    point.valLoss ? loss(point.valLoss) : point.status,
+    bytes(point.optimizerState),
+    bytes(point.peak),
+    String(point.lr ?? NONE),
+    String(point.trials),
+  ]);
+  return `${table(["run", ...numeric], cells, numeric)}\n`;
+}
+
+export function searchTable(search: Search): string {
+  const left = trialsLeft(sweepOf(search));
   return [
-    `${table(["run", sweep.option, "val loss", "above the best"], cells, [sweep.option, "val loss"])}\n`,
-    `Trials used: ${curves.map(({ label, trials }) => `${label} ${trials}`).join(", ")}.`,
-    sweep.budget !== undefined && `Each run could try up to ${sweep.budget} values.`,
-    sweep.tuningSeed !== undefined && `Tuned on seed ${sweep.tuningSeed}, which the experiment does not report.`,
-    ...unswept.map(({ label }) => `${label} does not use ${sweep.option}, and was left as it is.`),
-    ...failed.map(({ run, value, reason }) => `${sweep.config.runs[run].label} failed at ${value}: ${reason}`),
-    ...curves.map((curve) => sweepWarning(sweep, curve)),
-    left > 0 && `${left} of ${plannedTrials(sweep).length} trials are not in yet.`,
-  ]
-    .filter(Boolean)
-    .join("\n")
-    .trimEnd();
+    search.kind === "sweep" ? sweepTable(search) : ladderTable(search),
+    ...searchNotes(search),
+    ...searchFailures(search),
+    ...searchWarnings(search),
+    ...(left.least > 0 ? [`Not in yet: ${countTrials(left)}.`] : []),
+  ].join("\n");
 }

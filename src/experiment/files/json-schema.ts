@@ -3,7 +3,7 @@ import { METHODS } from "../../methods/registry.ts";
 import { configSchema } from "../config/config.ts";
 import { optionsSchema, READY_RUNS } from "../config/runs.ts";
 import { resultsSchema } from "../results/results.ts";
-import { sweepSchema } from "../sweep/sweep.ts";
+import { ladderSchema, sweepSchema } from "../sweep/format.ts";
 
 type Schema = z.core.JSONSchema.JSONSchema;
 
@@ -39,9 +39,12 @@ export function jsonSchemas(): Record<string, Schema> {
     ...schema,
   });
   const holdingConfig = (schema: Schema): Schema => ({ ...schema, properties: { ...schema.properties, config } });
+  const sweep = holdingConfig(convert(sweepSchema));
+  const ladder = holdingConfig(convert(ladderSchema));
   return {
     "config.schema.json": file("Optiscope experiment", config),
     "results.schema.json": file("Optiscope results", holdingConfig(convert(resultsSchema))),
-    "sweep.schema.json": file("Optiscope sweep", holdingConfig(convert(sweepSchema))),
+    "sweep.schema.json": file("Optiscope sweep", sweep),
+    "ladder.schema.json": file("Optiscope ladder", { ...ladder, properties: { ...ladder.properties, sweep } }),
   };
 }

@@ -9,8 +9,11 @@ import { decodeLink, encodeLink, packHash } from "../config/share-link.ts";
 import { resultsToCsv } from "../results/csv.ts";
 import { summarize } from "../results/summary.ts";
 import { leaderboardConfig } from "../studies/leaderboard.ts";
-import { sweepToCsv } from "../sweep/csv.ts";
-import { planSweep, runSweep, sweepReport } from "../sweep/sweep.ts";
+import { searchToCsv } from "../sweep/csv.ts";
+import { planLadder } from "../sweep/ladder.ts";
+import { searchReport, withSweep } from "../sweep/search.ts";
+import { planSweep, sweepReport } from "../sweep/sweep.ts";
+import { runSweep } from "../sweep/trials.ts";
 import { jsonSchemas } from "./json-schema.ts";
 import { openFile } from "./open-file.ts";
 
@@ -23,6 +26,10 @@ const results = fakeResults(input);
 const { config } = results;
 const sweep = sweepReport(
   await runSweep(planSweep(config, { points: 2 }), { train: async (trial) => fakeResults(trial) }),
+);
+const rungs = planLadder(config, { option: "precision.rounding", points: 2, budget: 2 });
+const ladder = searchReport(
+  withSweep(rungs, await runSweep(rungs.sweep, { train: async (trial) => fakeResults(trial) })),
 );
 const text = JSON.stringify(input, null, 2);
 
@@ -62,7 +69,8 @@ test("a guessed encoding is not kept quiet", () => {
 
 test("the JSON Schemas accept our files and refuse a wrong option", () => {
   const ajv = new Ajv({ strictTuples: false });
-  const [isConfig, isResults, isSweep] = Object.values(jsonSchemas()).map((schema) => ajv.compile(schema));
+  const [isConfig, isResults, isSweep, isLadder] = Object.values(jsonSchemas()).map((schema) => ajv.compile(schema));
+  expect([isLadder(ladder), isLadder(sweep)]).toEqual([true, false]);
   expect([isConfig(input), isConfig(leaderboardConfig()), isResults(results), isSweep(sweep)]).toEqual([
     true,
     true,
@@ -92,7 +100,7 @@ describe("damaged input gives a usable value or an input error", () => {
     expect(resolveConfig(opened.config)).toEqual(opened.config);
     if (opened.results)
       expect(resultsToCsv(opened.results) && summarize(opened.results)).toHaveLength(opened.config.runs.length);
-    if (opened.sweep) expect(sweepToCsv(sweepReport(opened.sweep))).toContain("valLoss");
+    if (opened.search) expect(searchToCsv(searchReport(opened.search))).toContain("valLoss");
   };
 
   const pathsIn = (value) =>
@@ -111,7 +119,7 @@ describe("damaged input gives a usable value or an input error", () => {
       .tuple(fc.nat(source.length), fc.nat(4), fc.uint8Array({ maxLength: 4 }))
       .map(([at, cut, put]) => Buffer.concat([source.subarray(0, at), put, source.subarray(at + cut)]));
 
-  test.each(Object.entries({ config, results, sweep }))("%s", (_, file) => {
+  test.each(Object.entries({ config, results, sweep, ladder }))("%s", (_, file) => {
     const bytes = fc.oneof(altered(file).map(Buffer.from), spliced(Buffer.from(formatJson(file))));
     fc.assert(
       fc.property(bytes, (damaged) => survives(() => openFile(damaged))),

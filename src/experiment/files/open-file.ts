@@ -9,13 +9,13 @@ import { decodeLink, isLink } from "../config/share-link.ts";
 import { ffnNote } from "../config/usual-ffn.ts";
 import { parseYaml } from "../config/yaml.ts";
 import { type Results, validateResults } from "../results/results.ts";
-import { isSweep, type Sweep, validateSweep } from "../sweep/sweep.ts";
+import { readSearch, type Search } from "../sweep/search.ts";
 
 /** Any of our files. Each kind holds an experiment. */
 export type OpenedFile =
   | { kind: "config"; config: Config }
   | { kind: "results"; config: Config; results: Results }
-  | { kind: "sweep"; config: Config; sweep: Sweep };
+  | { kind: "search"; config: Config; search: Search };
 
 /** Call it with a file's size before reading the file. */
 export function refuseOversize(bytes: number, limit: number): void {
@@ -64,12 +64,10 @@ function parseText(text: string, name: string, bytes: number): unknown {
   }
 }
 
-/** Tells a config, results and a sweep apart and checks it, or throws an `InputError`. */
+/** Tells a config, results, a sweep and a ladder apart and checks it, or throws an `InputError`. */
 export function openJson(json: unknown, defaultPreset?: PresetName, warn?: Warn): OpenedFile {
-  if (isSweep(json)) {
-    const sweep = validateSweep(json);
-    return { kind: "sweep", config: sweep.config, sweep };
-  }
+  const search = readSearch(json);
+  if (search) return { kind: "search", config: search.config, search };
   if (holdsConfig(json)) {
     const results = validateResults(json);
     return { kind: "results", config: results.config, results };
@@ -80,7 +78,7 @@ export function openJson(json: unknown, defaultPreset?: PresetName, warn?: Warn)
   return { kind: "config", config };
 }
 
-/** The one way from a file's bytes to an experiment, results or a sweep. */
+/** The one way from a file's bytes to an experiment, results, a sweep or a ladder. */
 export function openFile(bytes: Uint8Array, defaultPreset?: PresetName, warn?: Warn): OpenedFile {
   return openJson(parseFile(bytes, warn), defaultPreset, warn);
 }

@@ -20,7 +20,7 @@ test("version-1 results", () => {
 });
 
 test("a version-1 sweep", () => {
-  expect(sweepReport(openFile(sample("sweep-v1.json")).sweep)).toMatchObject(stored("sweep-v1.json"));
+  expect(sweepReport(openFile(sample("sweep-v1.json")).search)).toMatchObject(stored("sweep-v1.json"));
 });
 
 test.each(["config-v1.json", "results-v1.json", "sweep-v1.json"])("%s of a later version is refused", (name) => {

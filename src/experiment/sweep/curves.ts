@@ -1,11 +1,15 @@
 import { type Spread, spread } from "../results/statistics.ts";
+import type { Sweep, Trial } from "./format.ts";
 import { type End, hasRoom, valueBeyond } from "./grids.ts";
-import type { Sweep } from "./sweep.ts";
 
-export interface SweepPoint {
-  value: number;
+/** How one setting did over its seeds. It has a loss only if every seed finished. */
+export interface Outcome {
   status: "pending" | "finished" | "diverged" | "failed";
   valLoss: Spread | null;
+}
+
+export interface SweepPoint extends Outcome {
+  value: number;
 }
 
 /** One run's loss against the value. */
@@ -13,7 +17,7 @@ export interface SweepCurve {
   run: number;
   label: string;
   points: SweepPoint[];
-  /** How many trials of this run are in. */
+  /** How many trials have gone into this run's tuning. */
   trials: number;
   /** The value with the lowest mean loss among those where every seed finished. */
   best: number | null;
@@ -27,15 +31,20 @@ export function trialSeeds({ config, tuningSeed }: Sweep): number[] {
   return tuningSeed === undefined ? config.training.seeds : [tuningSeed];
 }
 
+export function outcomeOf(trials: Trial[], seeds: number): Outcome {
+  const losses = trials.flatMap(({ status, valLoss }) => (status === "finished" && valLoss !== null ? valLoss : []));
+  if (losses.length === seeds) return { status: "finished", valLoss: spread(losses) };
+  const status = (["diverged", "failed"] as const).find((bad) => trials.some((trial) => trial.status === bad));
+  return { status: status ?? "pending", valLoss: null };
+}
+
 function curveOf(sweep: Sweep, run: number, grid: number[]): SweepCurve {
   const { config, option } = sweep;
-  const trials = sweep.trials.filter((trial) => trial.run === run);
+  const seeds = trialSeeds(sweep);
+  const trials = sweep.trials.filter((trial) => trial.run === run && seeds.includes(trial.seed));
   const points = grid.map((value): SweepPoint => {
-    const seeds = trials.filter((trial) => trial.value === value);
-    const losses = seeds.flatMap(({ status, valLoss }) => (status === "finished" && valLoss !== null ? valLoss : []));
-    if (losses.length === trialSeeds(sweep).length) return { value, status: "finished", valLoss: spread(losses) };
-    const status = (["diverged", "failed"] as const).find((bad) => seeds.some((trial) => trial.status === bad));
-    return { value, status: status ?? "pending", valLoss: null };
+    const own = trials.filter((trial) => trial.value === value);
+    return { value, ...outcomeOf(own, seeds.length) };
   });
   const lowest = Math.min(...points.map(({ valLoss }) => valLoss?.mean ?? Infinity));
   const best = points.find(({ valLoss }) => valLoss?.mean === lowest)?.value ?? null;
@@ -81,9 +90,9 @@ export function sweepWarning(sweep: Sweep, curve: SweepCurve): string | undefine
   if (!complete || (best !== null && !edge)) return undefined;
   const finding = edge
     ? `${label} is best at the ${edge}est ${option} tried, ${best}: a ${edge}er one may be better.`
-    : `${label} diverged at every ${option} tried, and keeps its own.`;
+    : `${label} diverged at every ${option} tried, and ${sweep.retrain ? "has no result" : "keeps its own"}.`;
   if (nextValue(sweep, curve) === undefined) return `${finding} The next factor of 2 is not allowed.`;
   return budget === undefined
-    ? `${finding} Give the sweep a budget, and it widens the grid.`
+    ? `${finding} With a budget, the grid would widen.`
     : `${finding} The budget of ${budget} values ended there; raise it to go on.`;
 }

@@ -25,7 +25,7 @@ export interface SweepSettings {
   tuningSeed?: number;
 }
 
-const declared = (run: RunConfig): Options => findMethod(run.method)?.options ?? {};
+export const declared = (run: RunConfig): Options => findMethod(run.method)?.options ?? {};
 
 /** Why run `index` cannot take this value, if it cannot. */
 export function refusal(config: Config, index: number, option: string, value: number): string | undefined {
@@ -44,11 +44,13 @@ export function hasRoom(run: RunConfig, option: string, value: number, end: End)
   return end === "low" ? value > min : value < max;
 }
 
-/** The numeric options that have an effect on a run. */
+/** The options that have an effect on a run. */
+export function activeOptions(run: RunConfig): string[] {
+  return Object.entries(declared(run)).flatMap(([name, { applies }]) => ((applies?.(run.options) ?? true) ? name : []));
+}
+
 function numericOptions(run: RunConfig): string[] {
-  return Object.entries(declared(run))
-    .filter(([, { type, applies }]) => (type === "number" || type === "integer") && (applies?.(run.options) ?? true))
-    .map(([name]) => name);
+  return activeOptions(run).filter((name) => ["number", "integer"].includes(declared(run)[name].type));
 }
 
 /** The options that a sweep of this experiment can vary. */
@@ -76,7 +78,7 @@ export function valueBeyond(
 }
 
 /** The allowed values nearest to the run's own. At the end of a range the grid shifts, so the budget stays the same. */
-function gridAround(config: Config, index: number, option: string, points: number): number[] {
+export function gridAround(config: Config, index: number, option: string, points: number): number[] {
   const run = config.runs[index];
   const centre = run.options[option] as number;
   if (centre === 0) {

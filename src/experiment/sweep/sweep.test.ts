@@ -1,10 +1,12 @@
+import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { fakeResults } from "../../../tests/support/results.ts";
 import { resolveConfig } from "../config/resolve.ts";
 import { sweepCurves, sweepWarning } from "./curves.ts";
-import { mergeSweeps } from "./merge.ts";
+import { mergeSearches } from "./search.ts";
 import { parseShard, stretch } from "./shard.ts";
-import { applyWinners, planSweep, runSweep, sweepReport, validateSweep, withBudget } from "./sweep.ts";
+import { applyWinners, planSweep, sweepReport, validateSweep, withBudget } from "./sweep.ts";
+import { runSweep, trialsLeft } from "./trials.ts";
 
 const config = resolveConfig({
   training: { seeds: [1, 2] },
@@ -104,12 +106,48 @@ test.each([
     );
     expect(shards.map((shard) => shard.trials.length)).toEqual(sizes);
     const saved = shards.map((shard) => validateSweep(JSON.parse(JSON.stringify(shard))));
-    expect(JSON.stringify(mergeSweeps(saved))).toBe(JSON.stringify(await runSweep(plan, { train })));
-    expect(() => mergeSweeps([plan, planSweep(config, { points: 3 })])).toThrow(/differ in grids/);
+    expect(JSON.stringify(sweepReport(mergeSearches(saved)))).toBe(
+      JSON.stringify(sweepReport(await runSweep(plan, { train }))),
+    );
+    expect(() => mergeSearches([plan, planSweep(config, { points: 3 })])).toThrow(/differ in grids/);
   },
 );
 
 test("shards are counted from 1 and cover everything once", () => {
   for (const text of ["0/2", "3/2", "1", "a/b"]) expect(() => parseShard(text)).toThrow(/I\/N/);
   expect([1, 2, 3].map((index) => stretch([..."abcd"], { index, count: 3 }).join(""))).toEqual(["ab", "c", "d"]);
+});
+
+test("the trials left are a range, which closes as grids are decided", async () => {
+  const plan = planSweep(config, { points: 3, tuningSeed: 0 });
+  expect(trialsLeft(plan)).toEqual({ least: 6, most: 14 });
+  expect(trialsLeft(planSweep(config, { points: 3 }), parseShard("1/2"))).toEqual({ least: 6, most: 14 });
+  const half = await runSweep(plan, { train, shard: parseShard("1/2") });
+  expect(trialsLeft(half, undefined, (run) => [1, 10][run])).toEqual({ least: 30, most: 70 });
+  expect(trialsLeft(await runSweep(half, { train }))).toEqual({ least: 0, most: 0 });
+});
+
+test("a failed trial is tried once in each sitting, and its grid waits for it", async () => {
+  let attempts = 0;
+  const failing = async (trial, { run, value }) => {
+    const results = await train(trial);
+    if (run === 1 && value === 0.001 && ++attempts) results.runs[0].status = "failed";
+    return results;
+  };
+  const plan = planSweep(config, { points: 3, tuningSeed: 0 });
+  const troubled = await runSweep(plan, { train: failing });
+  expect([attempts, troubled.grids[1].length]).toEqual([1, 3]);
+  expect(await runSweep(troubled, { train })).toEqual(await runSweep(plan, { train }));
+});
+
+test("a sweep of the first release resumes on its own grid and seeds, trial by trial in shards", async () => {
+  const stored = JSON.parse(readFileSync("tests/samples/sweep-v1.json", "utf8"));
+  const empty = validateSweep({ ...stored, trials: [] });
+  const highestWins = async (trial) => fakeResults(trial, ({ options }) => 1 / options.lr);
+  const shards = await Promise.all(
+    ["1/2", "2/2"].map((text) => runSweep(empty, { train: highestWins, shard: parseShard(text) })),
+  );
+  const keys = ({ trials }) => trials.map(({ run, value, seed }) => [run, value, seed]);
+  expect(keys(shards[0])).toEqual(keys(stored).filter((_, at) => at % 2 === 0));
+  expect(keys(mergeSearches(shards))).toEqual(keys(stored));
 });

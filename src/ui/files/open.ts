@@ -2,11 +2,12 @@ import { InputError, messageOf } from "../../common/errors.ts";
 import { LIMITS } from "../../common/limits.ts";
 import { readBytes } from "../../data/text/file-bytes.ts";
 import { openJson, parseFile, refuseOversize } from "../../experiment/files/open-file.ts";
+import { sweepOf } from "../../experiment/sweep/search.ts";
 import { tell } from "../messages.ts";
 import { openExperiment, openResults } from "../state/actions.ts";
 import { showDialog } from "../state/dialogs.ts";
 import { draftOf } from "../state/drafts.ts";
-import { showSweep } from "../tune/tuning.ts";
+import { showSearch } from "../tune/tuning.ts";
 import { startFromFiles } from "./models.ts";
 
 async function openOurs(file: File): Promise<void> {
@@ -21,8 +22,8 @@ async function openOurs(file: File): Promise<void> {
   if (opened.kind === "config") return openExperiment(draftOf(opened.config), { note });
   if (note) tell({ tone: "warn", ...note });
   if (opened.kind === "results") return openResults({ results: opened.results, source: file.name });
-  await openExperiment(opened.config);
-  showSweep(opened.sweep);
+  await openExperiment(sweepOf(opened.search).config);
+  showSearch(opened.search);
 }
 
 /** Opens whatever was dropped or picked: results, a sweep, a config, a model, or a text to train on. */

@@ -1,7 +1,7 @@
 import type { ReactElement } from "react";
 import { formatLoss, formatNumber } from "../../common/format.ts";
 import { type SweepCurve, sweepCurves, sweepWarning, trialSeeds } from "../../experiment/sweep/curves.ts";
-import type { Sweep } from "../../experiment/sweep/sweep.ts";
+import type { Sweep } from "../../experiment/sweep/format.ts";
 import { LineChart } from "../chart/LineChart.tsx";
 import type { Curve } from "../chart/layout.ts";
 import { lookOf, Swatch } from "../chart/look.tsx";

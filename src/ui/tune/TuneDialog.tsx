@@ -1,10 +1,12 @@
 import { Download, Pause, Play } from "lucide-react";
 import type { ReactElement } from "react";
 import { LIMITS } from "../../common/limits.ts";
-import { sweepToCsv } from "../../experiment/sweep/csv.ts";
+import { searchToCsv } from "../../experiment/sweep/csv.ts";
 import { sweepCurves } from "../../experiment/sweep/curves.ts";
+import type { Sweep } from "../../experiment/sweep/format.ts";
 import { DEFAULT_POINTS, sweepableOptions } from "../../experiment/sweep/grids.ts";
-import { pendingTrials, plannedTrials, type Sweep, sweepReport } from "../../experiment/sweep/sweep.ts";
+import { sweepReport } from "../../experiment/sweep/sweep.ts";
+import { pendingTrials, plannedTrials } from "../../experiment/sweep/trials.ts";
 import { Button } from "../kit/Button.tsx";
 import { NumberField, SelectField } from "../kit/fields.tsx";
 import { download } from "../kit/files.ts";
@@ -66,7 +68,7 @@ function Conclusion({ sweep }: { sweep: Sweep }): ReactElement {
       <Button
         icon={Download}
         aria-label="Download the sweep as CSV"
-        onClick={() => download("optiscope-sweep.csv", sweepToCsv(sweep), "text/csv")}
+        onClick={() => download("optiscope-sweep.csv", searchToCsv(sweep), "text/csv")}
       >
         CSV
       </Button>

@@ -1,6 +1,6 @@
 import { create } from "zustand";
+import type { PlannedTrial, Sweep } from "../../experiment/sweep/format.ts";
 import type { SweepSettings } from "../../experiment/sweep/grids.ts";
-import type { PlannedTrial, Sweep } from "../../experiment/sweep/sweep.ts";
 
 interface TuningState {
   settings: SweepSettings;

@@ -4,8 +4,11 @@ import { raceKey } from "../../experiment/config/identity.ts";
 import { hasEnded, progressOf } from "../../experiment/results/progress.ts";
 import type { Results } from "../../experiment/results/results.ts";
 import { sweepCurves } from "../../experiment/sweep/curves.ts";
+import type { PlannedTrial, Sweep } from "../../experiment/sweep/format.ts";
 import { DEFAULT_POINTS, type SweepSettings, sweepableOptions } from "../../experiment/sweep/grids.ts";
-import { type PlannedTrial, planSweep, runSweep, type Sweep, samePlan } from "../../experiment/sweep/sweep.ts";
+import { type Search, samePlan, sweepOf } from "../../experiment/sweep/search.ts";
+import { planSweep } from "../../experiment/sweep/sweep.ts";
+import { runSweep } from "../../experiment/sweep/trials.ts";
 import { RaceClient } from "../../training/worker/race-client.ts";
 import { showDialog } from "../state/dialogs.ts";
 import { edit, useExperiment } from "../state/experiment.ts";
@@ -86,7 +89,8 @@ export function tuneAll(): void {
   void tune(sweepableOptions(config).includes(settings.option ?? "lr") ? settings : {});
 }
 
-export function showSweep(sweep: Sweep): void {
+export function showSearch(search: Search): void {
+  const sweep = sweepOf(search);
   stopTuning();
   const points = Math.max(...sweep.grids.map((grid) => grid.length));
   useTuning.setState({ sweep, settings: { option: sweep.option, points }, problem: undefined });

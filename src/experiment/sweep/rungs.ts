@@ -1,0 +1,130 @@
+import { InputError, quote, unknownName } from "../../common/errors.ts";
+import { LIMITS } from "../../common/limits.ts";
+import { type OptionValue, type OptionValues, withDefaults } from "../../methods/options.ts";
+import { ACTIVATION_FORMATS, MATMUL_FORMATS, type Precision, ROUNDINGS, STATE_FORMATS } from "../../model/precision.ts";
+import { type Config, type RunConfig, runSchema, scaleOf } from "../config/config.ts";
+import { validate } from "../config/fields.ts";
+import { resolveRun } from "../config/runs.ts";
+import type { Rung } from "./format.ts";
+import { activeOptions, declared, gridAround } from "./grids.ts";
+
+const DEFAULT_RUNGS = 4;
+
+const PRECISIONS: Record<keyof Precision, readonly string[]> = {
+  state: STATE_FORMATS,
+  rounding: ROUNDINGS,
+  matmul: MATMUL_FORMATS,
+  activations: ACTIVATION_FORMATS,
+};
+const PRECISION_KEYS = Object.keys(PRECISIONS) as (keyof Precision)[];
+
+const precisionKey = (option: string): keyof Precision | undefined =>
+  PRECISION_KEYS.find((key) => option === `precision.${key}`);
+
+function optionsOf(run: RunConfig): string[] {
+  return [...activeOptions(run).filter((name) => name !== "lr"), ...PRECISION_KEYS.map((key) => `precision.${key}`)];
+}
+
+/** The options that a ladder of this experiment can vary. */
+export function ladderOptions(config: Config): string[] {
+  const names = [...new Set(config.runs.flatMap(optionsOf))];
+  return [...names.filter((name) => !precisionKey(name)), ...names.filter(precisionKey)];
+}
+
+/** The options of a run without those that stand at their default, which are then free to follow another. */
+function chosenOptions(config: Config, run: RunConfig): OptionValues {
+  const chosen = Object.entries(run.options).filter(([name, value]) => {
+    const { [name]: _, ...others } = run.options;
+    return withDefaults(declared(run), others, scaleOf(config))[name] !== value;
+  });
+  return Object.fromEntries(chosen);
+}
+
+/** Run `index` as it would be had its config given this value, and the value as the config stores it. */
+function runAt(config: Config, index: number, option: string, given: OptionValue): [RunConfig, OptionValue] {
+  const run = config.runs[index];
+  const key = precisionKey(option);
+  if (key) {
+    const { precision } = validate(runSchema, { ...run, precision: { ...run.precision, [key]: given } }, [
+      "runs",
+      index,
+    ]);
+    return [{ ...run, precision }, precision[key]];
+  }
+  const options = { ...chosenOptions(config, run), [option]: given };
+  const changed = resolveRun({ ...run, options }, scaleOf(config), ["runs", index]);
+  return [changed, changed.options[option]];
+}
+
+function allows(config: Config, index: number, option: string, value: OptionValue): boolean {
+  try {
+    runAt(config, index, option, value);
+    return true;
+  } catch (error) {
+    if (error instanceof InputError) return false;
+    throw error;
+  }
+}
+
+/** The indices of the runs that have the option. */
+function varied(config: Config, option: string): number[] {
+  if (option === "lr") throw new InputError("A ladder tunes lr at every rung. To vary lr alone, use a sweep.");
+  const runs = [...config.runs.keys()].filter((index) => optionsOf(config.runs[index]).includes(option));
+  if (runs.length > 0) return runs;
+  const idle = config.runs.find((run) => Object.hasOwn(declared(run), option));
+  if (idle) throw new InputError(`${quote(option)} has no effect on ${quote(idle.label)}, given its other options.`);
+  throw new InputError(unknownName("option", option, ladderOptions(config)));
+}
+
+/** Every choice, or a few numbers a factor of 2 apart around the present one: those that all the runs can take. */
+export function defaultValues(config: Config, option: string): OptionValue[] {
+  const runs = varied(config, option);
+  const key = precisionKey(option);
+  if (key) return [...PRECISIONS[key]];
+  const first = declared(config.runs[runs[0]])[option];
+  const candidates =
+    first.type === "choice"
+      ? first.choices
+      : first.type === "boolean"
+        ? [false, true]
+        : gridAround(config, runs[0], option, DEFAULT_RUNGS).sort((a, b) => a - b);
+  return candidates.filter((value) => runs.every((index) => allows(config, index, option, value)));
+}
+
+export const splitValues = (text: string): string[] => text.split(/[\s,;]+/).filter(Boolean);
+
+function rungLabel(label: string, option: string, value: OptionValue): string {
+  const suffix = `, ${option} ${value}`;
+  return label.slice(0, LIMITS.labelLength - suffix.length).replace(/\p{Surrogate}$/u, "") + suffix;
+}
+
+interface Rungs {
+  values: OptionValue[];
+  rungs: Rung[];
+  /** The run that each rung trains. */
+  runs: RunConfig[];
+}
+
+/** A rung for each value of each run that has the option, and one for each run that has not. Numbers are put in order. */
+export function planRungs(config: Config, option: string, given = defaultValues(config, option)): Rungs {
+  const indices = varied(config, option);
+  if (given.length > LIMITS.sweepPoints) {
+    throw new InputError(`A ladder can have at most ${LIMITS.sweepPoints} values, not ${given.length}.`);
+  }
+  const values = [...new Set(given.map((value) => runAt(config, indices[0], option, value)[1]))];
+  if (values.length < 2) throw new InputError(`A ladder needs at least two different values of ${option}.`);
+  if (values.every((value) => typeof value === "number")) values.sort((a, b) => a - b);
+  const rungs = config.runs.flatMap((_, run): Rung[] =>
+    (indices.includes(run) ? values : [null]).map((value) => ({ run, value })),
+  );
+  if (rungs.length > LIMITS.runs) {
+    throw new InputError(`These runs and values make ${rungs.length} rungs; the limit is ${LIMITS.runs}.`);
+  }
+  const runs = rungs.map(({ run, value }) => {
+    const own = config.runs[run];
+    return value === null
+      ? own
+      : { ...runAt(config, run, option, value)[0], label: rungLabel(own.label, option, value) };
+  });
+  return { values, rungs, runs };
+}
