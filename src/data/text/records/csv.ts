@@ -70,11 +70,15 @@ function literalQuotes(content: string, { delimiter, names, skip }: Layout): num
     return broken ? (content.match(/^"/gm)?.length ?? 0) : undefined;
   }
   if (delimiter !== "\t") return undefined;
-  let [rows, opening, broken] = [0, 0, false];
+  let [rows, opening, broken, open] = [0, 0, false, false];
   for (const [line] of content.matchAll(/[^\n]+/g)) {
     if (!isFilled(line) || rows++ < skip) continue;
     const cells = line.split(delimiter);
     if (cells.length !== names.length) return undefined;
+    const wasOpen = open;
+    for (const cell of cells) if (cell.split('"').length % 2 === 0) open = !open && cell.startsWith('"');
+    // These are a quoted cell's own tabs, such as the indentation of code.
+    if ((wasOpen && line.startsWith("\t")) || (open && line.endsWith("\t"))) return undefined;
     opening += cells.filter((cell) => cell.startsWith('"')).length;
     broken ||= cells.some((cell) => cell.includes('"') && !QUOTED_CELL.test(cell));
   }

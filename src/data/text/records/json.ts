@@ -6,6 +6,8 @@ const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"(\s*:)?|NaN|-?Infinity|-?\d[\d
 /** Python's words for numbers, and numbers that JavaScript would spell otherwise or round. */
 const UNUSUAL_NUMBER = /[:,[]\s*(NaN|-?Infinity|-?[\d.]{16}|-?\d+\.\d*0\s*[,}\]]|-?[\d.]+[eE])/;
 const ROW_LABEL = "#";
+/** Where pandas and the Hub describe the columns. */
+const COLUMN_LISTS = /^(schema\.fields|features)$/;
 const LIST_KEYS = /^(data|rows|records|examples|items|train)$/i;
 
 /**
@@ -90,7 +92,8 @@ function recordsIn(value: unknown, content: string, wanted: string[], declared: 
   }
   // JavaScript sorts keys that are whole numbers, which would undo a shuffle.
   const ordered = tryParse(content, true).value as Record<string, JsonObject>;
-  const labelled = labelledColumnRows(ordered) ?? (shareKeys(inner) ? Object.values(ordered) : undefined);
+  const numbered = Object.keys(ordered).every((key) => key.startsWith(ROW_LABEL));
+  const labelled = labelledColumnRows(ordered) ?? (numbered || shareKeys(inner) ? Object.values(ordered) : undefined);
   return labelled && nestedRecords("JSON", () => labelled);
 }
 
@@ -125,7 +128,9 @@ function labelledColumnRows(table: Record<string, JsonObject>): JsonObject[] | u
 
 /** The list that a field's name leads into, or else the longest. A chat, or a list beside a longer text, is part of one record. */
 function listUnderKey(document: JsonObject, wanted: string[]): Records | undefined {
-  const lists = listsIn(document).sort((a, b) => b.items.length - a.items.length);
+  const lists = listsIn(document)
+    .filter(({ key }) => !COLUMN_LISTS.test(key))
+    .sort((a, b) => b.items.length - a.items.length);
   const named = lists.find(({ key }) => wanted.some((name) => name.startsWith(`${key}.`)));
   const list = named ?? lists[0];
   if (!list || wanted.some((name) => typeof document[name] === "string" && !hasKey(list.items, name))) return undefined;
@@ -135,7 +140,7 @@ function listUnderKey(document: JsonObject, wanted: string[]): Records | undefin
     return undefined;
   }
   const notes = lists
-    .filter((other) => other !== list && !/^(schema\.fields|features)$/.test(other.key))
+    .filter((other) => other !== list)
     .map(({ key, items }) => `Left out the ${plural(items.length, "item")} under ${quote(key)}.`);
   const records = nestedRecords("JSON", () => list.items, [
     `The records are those under ${quote(list.key)}.`,
