@@ -1,5 +1,5 @@
 import type { RunSetup } from "../src/training/run/device-run.ts";
-import { splitWindows } from "../src/training/step/run-programs.ts";
+import { splitWindows } from "../src/training/step/windows.ts";
 
 /** What the other frameworks take from the host, as ours does. */
 

@@ -1,5 +1,5 @@
-// The loss of each row of logits [rows, vocabulary], times `scale`. One call takes a row.
-// With GRADIENT the logits are replaced by the gradient of the sum of those. `hits` is `scale` where no logit beats the target's.
+// The loss of each row of logits [rows, vocabulary], times `scale`. One call takes a row. A target whose top bit is set counts for nothing.
+// With GRADIENT the logits are replaced by the gradient of the sum of those. `hits` is `scale` where the target is the first of the largest logits.
 struct Params { vocabulary: u32, scale: f32 }
 var<storage> logits: array<f32>;
 var<storage> targets: array<u32>;
@@ -10,7 +10,8 @@ alias Partial = f32;
 
 fn run(row: u32, lane: u32) {
   let base = row * params.vocabulary;
-  let wanted = targets[row];
+  let wanted = targets[row] & 0x7fffffffu;
+  let scale = select(0.0, params.scale, targets[row] == wanted);
   let own = logits[base + wanted];
 
   var top = own;
@@ -20,10 +21,16 @@ fn run(row: u32, lane: u32) {
   for (var i = lane; i < params.vocabulary; i += THREADS) { total += exp(logits[base + i] - top); }
   total = workgroup_sum(total, lane);
 
-  if (lane == 0u) {
-    losses[row] = (log(total) + (top - own)) * params.scale;
 #if given.hits
-    hits[row] = select(0.0, params.scale, own >= top);
+  var ties = 0.0;
+  for (var i = lane; i < wanted; i += THREADS) { ties += f32(logits[base + i] == own); }
+  ties = workgroup_sum(ties, lane);
+#end
+
+  if (lane == 0u) {
+    losses[row] = (log(total) + (top - own)) * scale;
+#if given.hits
+    hits[row] = select(0.0, scale, own >= top && ties == 0.0);
 #end
   }
 #if GRADIENT
@@ -31,9 +38,9 @@ fn run(row: u32, lane: u32) {
   // Every thread has read the target's logit before one of them overwrites it.
   storageBarrier();
 #end
-  let share = params.scale / total;
+  let share = scale / total;
   for (var i = lane; i < params.vocabulary; i += THREADS) {
-    logits[base + i] = exp(logits[base + i] - top) * share - select(0.0, params.scale, i == wanted);
+    logits[base + i] = exp(logits[base + i] - top) * share - select(0.0, scale, i == wanted);
   }
 #end
 }

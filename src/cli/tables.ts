@@ -4,13 +4,8 @@ import { withRunNames } from "../experiment/config/run-names.ts";
 import type { Moved } from "../experiment/results/check.ts";
 import { adapterName, type Results } from "../experiment/results/results.ts";
 import type { Spread } from "../experiment/results/statistics.ts";
-import {
-  describeVerdict,
-  needsTwoRatesNote,
-  type Summary,
-  summarize,
-  TWO_RATES_NOTE,
-} from "../experiment/results/summary.ts";
+import { needsTwoRatesNote, type Summary, summarize, TWO_RATES_NOTE } from "../experiment/results/summary.ts";
+import { describeVerdict } from "../experiment/results/verdict.ts";
 import { describeShape } from "../model/shape.ts";
 import { table } from "./terminal.ts";
 

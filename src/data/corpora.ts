@@ -2,9 +2,11 @@ export interface CorpusInfo {
   name: string;
   description: string;
   credit: string;
-  /** Its distinct characters, known without loading the text so that memory can be planned. */
+  /** Its vocabulary, known without loading the text so that memory can be planned. */
   alphabet: string;
 }
+
+const PRINTABLE_ASCII = String.fromCharCode(...Array.from({ length: 95 }, (_, i) => 32 + i));
 
 /** The built-in texts. `loadCorpus` fetches one. */
 export const CORPORA = {
@@ -33,7 +35,17 @@ export const CORPORA = {
     credit: "Generated from a fixed seed",
     alphabet: "\n*+-0123456789=",
   },
+  mixed: {
+    name: "Prose and pronunciations",
+    description: "Moby-Dick and as much of the pronunciations: the text that the base model was trained on.",
+    credit: "As for Moby-Dick and the pronunciations",
+    // All of printable ASCII, though the text lacks some of it, so that most English needs no new embeddings.
+    alphabet: `\n${PRINTABLE_ASCII}—‘’“”`,
+  },
 } as const satisfies Record<string, CorpusInfo>;
 
 export type CorpusId = keyof typeof CORPORA;
 export const CORPUS_IDS = Object.keys(CORPORA) as [CorpusId, ...CorpusId[]];
+
+/** The texts that a continual run learns in turn. */
+export const CONTINUAL_CORPORA: readonly CorpusId[] = ["moby-dick", "names", "pronunciations", "arithmetic"];

@@ -1,28 +1,39 @@
 import { InputError } from "../common/errors.ts";
 import { uniformAt } from "../common/random.ts";
-import { encode, type Tokenizer, type Tokens } from "./tokens.ts";
+import { type ExampleDataset, exampleBatch, validationGroups } from "./examples.ts";
+import { encode, type Tokenizer, type Tokens, type Windows } from "./tokens.ts";
 
-export interface Dataset {
+export interface TextDataset {
+  kind: "text";
   tokenizer: Tokenizer;
   train: Tokens;
   validation: Tokens;
 }
 
+export type Dataset = TextDataset | ExampleDataset;
+
 export const VALIDATION_WINDOWS = 256;
 
-/** The first 90% of the tokens train, and the rest validate. */
-export function createDataset(text: string, tokenizer: Tokenizer): Dataset {
-  const tokens = encode(tokenizer, text);
-  const cut = Math.floor((tokens.length * 9) / 10);
-  return { tokenizer, train: tokens.subarray(0, cut), validation: tokens.subarray(cut) };
+/** How many of so many tokens or examples train: the first 90%. The rest validate. */
+export function trainingCount(length: number): number {
+  return Math.floor((length * 9) / 10);
 }
 
-export function tokenCount({ train, validation }: Dataset): number {
-  return train.length + validation.length;
+/** With a `validation` text, all of `text` trains. */
+export function createDataset(text: string, tokenizer: Tokenizer, validation?: string): TextDataset {
+  const tokens = encode(tokenizer, text);
+  if (validation !== undefined)
+    return { kind: "text", tokenizer, train: tokens, validation: encode(tokenizer, validation) };
+  const cut = trainingCount(tokens.length);
+  return { kind: "text", tokenizer, train: tokens.subarray(0, cut), validation: tokens.subarray(cut) };
+}
+
+export function tokenCount({ kind, train, validation }: Dataset): number {
+  return kind === "text" ? train.length + validation.length : train.tokens.length + validation.tokens.length;
 }
 
 /** Refuses a text whose last tenth cannot hold one window. */
-export function requireLength(dataset: Dataset, sequence: number): void {
+export function requireLength(dataset: TextDataset, sequence: number): void {
   if (dataset.validation.length > sequence) return;
   throw new InputError(
     `The text is too short: it has ${tokenCount(dataset)} tokens, and a sequence of ${sequence} needs at least ` +
@@ -30,22 +41,33 @@ export function requireLength(dataset: Dataset, sequence: number): void {
   );
 }
 
-/** The batch of a step, [batch, sequence + 1]: uniformly random windows, a pure function of seed and step. */
+/** The batch of a step, [batch, sequence + 1]: uniformly random windows or examples, a pure function of seed and step. */
 export function trainingBatch(
-  { train }: Dataset,
+  { kind, train }: Dataset,
   { batch, sequence }: { batch: number; sequence: number },
   seed: number,
   step: number,
 ): Uint32Array {
+  if (kind === "examples") return exampleBatch(train, { batch, sequence }, seed, step);
   return gather(train, batch, sequence, (row) => Math.floor(uniformAt(seed, step, row) * (train.length - sequence)));
 }
 
 /** [count, sequence + 1]: the 256 evenly spaced validation windows, or an evenly spaced subset of them. */
-export function validationWindows({ validation }: Dataset, sequence: number, count = VALIDATION_WINDOWS): Uint32Array {
+export function validationWindows(
+  { validation }: TextDataset,
+  sequence: number,
+  count = VALIDATION_WINDOWS,
+): Uint32Array {
   return gather(validation, count, sequence, (row) => {
     const window = Math.floor(((row + 0.5) * VALIDATION_WINDOWS) / count);
     return Math.floor((window * (validation.length - sequence - 1)) / (VALIDATION_WINDOWS - 1));
   });
+}
+
+/** What a dataset is validated on: all its validation examples, or `count` windows of its text. */
+export function validationSet(dataset: Dataset, sequence: number, count?: number): Windows[] {
+  if (dataset.kind === "examples") return validationGroups(dataset.validation, sequence);
+  return [{ windows: validationWindows(dataset, sequence, count), sequence }];
 }
 
 function gather(tokens: Tokens, rows: number, sequence: number, startOf: (row: number) => number): Uint32Array {

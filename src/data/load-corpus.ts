@@ -1,6 +1,6 @@
 import { uniformAt } from "../common/random.ts";
 import type { CorpusId } from "./corpora.ts";
-import { createDataset, type Dataset } from "./dataset.ts";
+import { createDataset, type Dataset, trainingCount } from "./dataset.ts";
 import { fitTokenizer, type TokenKind } from "./tokens.ts";
 
 /** Each text is a chunk of its own, which the build takes from its package. */
@@ -21,6 +21,12 @@ const LOADERS: Record<CorpusId, () => Promise<string>> = {
   arithmetic: async () => {
     const pairs = Array.from({ length: 100 * 100 }, (_, i) => [Math.floor(i / 100), i % 100]);
     return shuffledLines(pairs.flatMap(([a, b]) => [`${a}+${b}=${a + b}`, `${a}-${b}=${a - b}`, `${a}*${b}=${a * b}`]));
+  },
+  // Laid out so that each text trains only on its own training part, and has half of either side of the cut.
+  mixed: async () => {
+    const [prose, words] = await Promise.all([loadCorpus("moby-dick"), loadCorpus("pronunciations")]);
+    const cut = trainingCount(prose.length);
+    return prose.slice(0, cut) + words.slice(0, cut) + prose.slice(cut) + words.slice(cut - prose.length);
   },
 };
 

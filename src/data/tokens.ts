@@ -5,6 +5,12 @@ export type Tokenizer = { kind: "characters"; alphabet: string[] } | { kind: "by
 export type TokenKind = Tokenizer["kind"];
 export type Tokens = Uint8Array | Uint16Array;
 
+/** Rows of `sequence` + 1 tokens, end to end. */
+export interface Windows {
+  windows: Uint32Array;
+  sequence: number;
+}
+
 /** Ids are kept in 16 bits. */
 const MAX_ALPHABET = 65_536;
 const CODE_POINTS = 0x110000;
@@ -52,13 +58,24 @@ export function encode(tokenizer: Tokenizer, text: string): Tokens {
   return tokens.subarray(0, count);
 }
 
+/** How many tokens `encode` gives for a text whose characters the tokenizer knows. */
+export function tokenLength(tokenizer: Tokenizer, text: string): number {
+  let length = 0;
+  for (let i = 0; i < text.length; i++) {
+    const point = text.codePointAt(i) as number;
+    if (point > 0xffff) i++;
+    length += tokenizer.kind === "characters" || point < 0x80 ? 1 : point < 0x800 ? 2 : point < 0x10000 ? 3 : 4;
+  }
+  return length;
+}
+
 export function decode(tokenizer: Tokenizer, ids: ArrayLike<number>): string {
   if (tokenizer.kind === "bytes") return new TextDecoder().decode(Uint8Array.from(ids));
   return Array.from(ids, (id) => tokenizer.alphabet[id] ?? "\ufffd").join("");
 }
 
-export function unknownCharacters(tokenizer: Tokenizer, text: string): string[] {
-  const used = fitTokenizer([text], tokenizer.kind);
+export function unknownCharacters(tokenizer: Tokenizer, ...texts: string[]): string[] {
+  const used = fitTokenizer(texts, tokenizer.kind);
   if (tokenizer.kind === "bytes" || used.kind === "bytes") return [];
   const known = new Set(tokenizer.alphabet);
   return used.alphabet.filter((character) => !known.has(character));

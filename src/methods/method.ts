@@ -6,8 +6,9 @@ import type { Expr } from "../ops/tensor/expression.ts";
 import type { Tensor } from "../ops/tensor/tensor.ts";
 import type { Calibration } from "./calibration.ts";
 import type { Declaration } from "./declaration.ts";
+import { withTunedRate } from "./default-rates.ts";
 import type { Draws } from "./draws.ts";
-import type { Options, OptionValues, ValuesOf } from "./options.ts";
+import type { Options, OptionValues, OuterSetting, ValuesOf } from "./options.ts";
 import type { State } from "./state.ts";
 import type { TaskLimits } from "./tasks.ts";
 
@@ -115,6 +116,8 @@ export interface MethodContext<V = OptionValues> {
   sequence: number;
   /** The run starts from given weights, or is a reference case. */
   pretrained: boolean;
+  /** Unless it is "method", the optimizer is never asked about any weights but the attention and MLP matrices. */
+  outer: OuterSetting;
   /** The first step of each task: just 1, unless the method's `tasks` says otherwise. */
   tasks: number[];
   /** For what belongs to no one unit. */
@@ -137,7 +140,7 @@ export interface Method extends Declaration {
 
 /** Forgets the options' types. Resolving a config is what holds the values to them. */
 export function defineMethod<O extends Options>(method: TypedMethod<O>): Method {
-  return method as unknown as Method;
+  return { ...method, options: withTunedRate(method.id, method.options) } as unknown as Method;
 }
 
 export const everything = (): boolean => true;

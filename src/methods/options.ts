@@ -3,11 +3,24 @@ import type { ModelShape } from "../model/shape.ts";
 export type OptionValue = number | boolean | string;
 export type OptionValues = Record<string, OptionValue>;
 
-/** The size of an experiment: what a default or a check on options may depend on. */
+/**
+ * What becomes of the outer weights, which are all but the attention and MLP matrices: each method treats them in its
+ * own way, one AdamW that is the same in every run trains them, or they are frozen.
+ */
+export const OUTER_SETTINGS = ["method", "shared", "frozen"] as const;
+export type OuterSetting = (typeof OUTER_SETTINGS)[number];
+
+/** The size and kind of an experiment: what a default or a check on options may depend on. */
 export interface Scale extends Pick<ModelShape, "architecture" | "width" | "layers" | "heads" | "ffn"> {
   steps: number;
   sequence: number;
   batch: number;
+  /** "method" if left out. */
+  outer?: OuterSetting;
+  /** Whether defaults are to suit fine-tuning. */
+  fineTuning?: boolean;
+  /** The run is the control that trains nothing but the head. */
+  headOnly?: boolean;
 }
 
 /** A fixed value, or one that follows the experiment's size and the options declared before it. */
@@ -20,6 +33,8 @@ interface Described<T> {
   published?: T;
   /** Whether the option has any effect, given the others. Forms hide it when it has none. */
   applies?: (options: OptionValues) => boolean;
+  /** It concerns only the outer weights, and so has no effect unless they are left to the method. */
+  forOuter?: true;
 }
 
 /** Both ends of the range are allowed. */
@@ -46,7 +61,7 @@ export type ValuesOf<O extends Options> = {
   [K in keyof O]: O[K] extends ChoiceOption<infer T> ? T : O[K] extends FlagOption ? boolean : number;
 };
 
-export type Extras<T> = Pick<Described<T>, "published" | "applies">;
+export type Extras<T> = Pick<Described<T>, "published" | "applies" | "forOuter">;
 type Range = readonly [min: number, max: number];
 
 export function real(value: Default<number>, [min, max]: Range, help: string, extras?: Extras<number>): NumberOption {
@@ -68,6 +83,10 @@ export function choice<const T extends string | number>(
   extras?: Extras<NoInfer<T>>,
 ): ChoiceOption<T> {
   return { type: "choice", default: value, choices, help, ...extras };
+}
+
+export function hasEffect(option: Option, values: OptionValues, outer: OuterSetting): boolean {
+  return (outer === "method" || !option.forOuter) && (option.applies?.(values) ?? true);
 }
 
 /** In words, for reference pages. */

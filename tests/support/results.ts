@@ -21,6 +21,7 @@ export function fakeResults(input, lossOf = (_run, _seed) => 2) {
         seed,
         status: loss === null ? "diverged" : "finished",
         valLoss: loss,
+        curveWindows: 24,
         stepMs: 10,
         dispatchesPerStep: 70,
         memory: { weights: 400, gradients: 400, optimizerState: 800, activations: 100, workspace: 50, peak: 1750 },

@@ -10,7 +10,7 @@ import { withRunNames } from "../../experiment/config/run-names.ts";
 import type { Memory } from "../../gpu/ledger.ts";
 import type { Profile } from "../../gpu/recording.ts";
 import { describeShape } from "../../model/shape.ts";
-import { readStart } from "../../training/inputs/load-data.ts";
+import { readStart } from "../../training/inputs/read-start.ts";
 import { parameterCount, plannedShape, planRun } from "../../training/step/memory-plan.ts";
 import type { RunSetup } from "../../training/step/run-programs.ts";
 import { flagChoices } from "../chrome.ts";
@@ -41,7 +41,7 @@ async function modelOf({ config, paths }: Experiment): Promise<Pick<RunSetup, "m
     : CORPORA[data.corpus ?? "moby-dick"].alphabet;
   if (!paths.folder) return { model: plannedShape(config, vocabularyOf(fitTokenizer([text], data.tokens))) };
   const files = Object.entries(paths.folder).map(async ([name, path]) => [name, await openAsBlob(path)]);
-  const { shape, weights } = await readStart(config, Object.fromEntries(await Promise.all(files)), text, []);
+  const { shape, weights } = await readStart(config, Object.fromEntries(await Promise.all(files)), [text], []);
   return { model: shape, weights };
 }
 

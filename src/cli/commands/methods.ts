@@ -10,7 +10,7 @@ import { print, printJson, table } from "../terminal.ts";
 /** A declaration as JSON, with the defaults of the command line's preset. */
 function describe({ id, name, family, paper, baseline, idea, saves, options, variants = [] }: Declaration): object {
   const defaults = withDefaults(options, {}, PRESETS.tiny);
-  const described = Object.entries(options).map(([key, { applies: _, published: __, ...option }]) => [
+  const described = Object.entries(options).map(([key, { applies: _, published: __, forOuter: ___, ...option }]) => [
     key,
     { ...option, default: defaults[key] },
   ]);

@@ -1,5 +1,6 @@
 import { InputError, quote } from "../../common/errors.ts";
 import { formatCount, plural } from "../../common/format.ts";
+import type { Example } from "../examples.ts";
 import { hashOf } from "../hash.ts";
 import { requireField, surveyFields } from "./records/field-names.ts";
 import type { Records } from "./records/fields.ts";
@@ -14,7 +15,7 @@ export interface ExampleFileOptions {
 }
 
 export interface ExampleFile {
-  examples: { prompt: string; answer: string }[];
+  examples: Example[];
   /** Of the examples and not of the file, so that it is the same however the file was saved. */
   hash: string;
   /** What was guessed, left out or replaced, a sentence or two each. */

@@ -1,7 +1,9 @@
 import { z } from "zod";
 import { LIMITS } from "../../common/limits.ts";
 import { CORPUS_IDS } from "../../data/corpora.ts";
-import type { OptionValues, Scale } from "../../methods/options.ts";
+import { SHIPPED_MODEL_IDS } from "../../data/shipped-models.ts";
+import { TASK_IDS } from "../../data/tasks.ts";
+import { type OptionValues, OUTER_SETTINGS, type OuterSetting, type Scale } from "../../methods/options.ts";
 import { ACTIVATION_FORMATS, MATMUL_FORMATS, ROUNDINGS, STATE_FORMATS } from "../../model/precision.ts";
 import { ARCHITECTURES, type ArchitectureName } from "../../model/shape.ts";
 import { flagField, integerField, list, oneOf, realField, section, text } from "./fields.ts";
@@ -10,6 +12,8 @@ import { PRESET_NAMES } from "./presets.ts";
 export const CONFIG_VERSION = 1;
 export const TOKEN_KINDS = ["characters", "bytes"] as const;
 export const SCHEDULES = ["cosine", "constant", "linear", "wsd"] as const;
+export const CONTROLS = ["from-scratch", "head-only"] as const;
+export type RunControl = (typeof CONTROLS)[number];
 export const KERNEL_CHOICES = ["auto", "hardware", "software"] as const;
 
 const PATH_LENGTH = 4096;
@@ -30,11 +34,22 @@ const data = section({
   hash: text(200).optional().describe("Identifies the file's text. Optiscope writes it, and refuses another text."),
   encoding: text(40).optional().describe("The file's encoding, if the guess is wrong."),
   field: text(200).optional().describe("The field or column of a JSON Lines or CSV file that holds the text."),
+  task: oneOf("task", TASK_IDS).optional().describe("Built-in examples, each a prompt and its answer."),
+  prompt: z
+    .union([text(200), list(text(200), 20, '["instruction", "input"]')], {
+      error: 'Give a field\'s name, or a list of them such as ["instruction", "input"].',
+    })
+    .optional()
+    .describe("The field of the file that holds an example's prompt, or several, which are joined by line breaks."),
+  answer: text(200).optional().describe("The field of the file that holds an example's answer, which alone is scored."),
+  validationFile: text(PATH_LENGTH).optional().describe("Text or examples to validate on, in place of the last tenth."),
+  validationHash: text(200).optional().describe("As hash, for the validation file."),
   tokens: oneOf("kind of token", TOKEN_KINDS).default("characters"),
 });
 
 const start = section({
-  folder: text(PATH_LENGTH).describe("A Hugging Face folder to start from, relative to the config."),
+  model: oneOf("model", SHIPPED_MODEL_IDS).optional().describe("A pretrained model that ships with Optiscope."),
+  folder: text(PATH_LENGTH).optional().describe("A Hugging Face folder to start from, relative to the config."),
   hash: text(200).optional().describe("Identifies the weights. Optiscope writes it, and refuses other weights."),
 });
 
@@ -48,6 +63,10 @@ const training = section({
   schedule: oneOf("schedule", SCHEDULES).default("cosine"),
   warmup: realField(0, 1).default(0.1).describe("The share of the steps over which the rate rises."),
   clip: realField(0, 1e9).default(0).describe("The largest gradient norm; 0 is off."),
+  outer: oneOf("setting", OUTER_SETTINGS)
+    .default("method")
+    .describe("Embeddings, head, norms and biases: left to each method, under one shared AdamW, or frozen."),
+  outerLr: realField(0, 1e6).optional().describe("The peak learning rate of the shared AdamW."),
 });
 
 const diagnostics = section({
@@ -59,6 +78,10 @@ const diagnostics = section({
   compression: flagField()
     .default(false)
     .describe("After the last step, measure loss with the weights cut to low rank."),
+  validationCurve: flagField().default(true).describe("Validate on the way, and not only after the last step."),
+  forgetting: flagField()
+    .default(true)
+    .describe("With start.model, measure the loss on that model's own text, and the spectrum of the weights' change."),
 });
 
 const precision = section({
@@ -78,6 +101,9 @@ export const runSchema = section(
     // Checked once the method is known.
     options: z.custom<OptionValues>().optional(),
     precision: precision.prefault({}),
+    control: oneOf("control", CONTROLS)
+      .optional()
+      .describe("Makes the run a control for fine-tuning: it ignores the starting weights, or trains only the head."),
   },
   "key",
   (key) => (["lr", "rank", "weightDecay"].includes(key) ? 'the run\'s "options"' : undefined),
@@ -107,10 +133,10 @@ export type RunInput = z.input<typeof runSchema>;
 export type ParsedConfig = z.output<typeof configSchema>;
 export type ParsedRun = z.output<typeof runSchema>;
 
-export type RunConfig = Required<ParsedRun>;
-/** It has either `corpus` or `file`. */
+export type RunConfig = ParsedRun & Required<Pick<ParsedRun, "label" | "options">>;
+/** It has one of `corpus`, `task` and `file`. */
 export type DataConfig = ParsedConfig["data"];
-export type TrainingConfig = Required<ParsedConfig["training"]>;
+export type TrainingConfig = ParsedConfig["training"] & Record<"steps" | "sequence" | "batch", number>;
 export type DiagnosticsConfig = ParsedConfig["diagnostics"];
 
 export interface ModelConfig {
@@ -131,8 +157,43 @@ export interface Config extends Omit<ParsedConfig, "$schema"> {
   runs: RunConfig[];
 }
 
-export function scaleOf({ model, training }: Pick<Config, "model" | "training">): Scale {
+/** Whether the data is examples, which are scored on their answers, rather than running text. */
+export function hasExamples({ task, answer }: Partial<DataConfig>): boolean {
+  return task !== undefined || answer !== undefined;
+}
+
+/** A run's `training.outer`. A run from scratch trains its outer weights even so, since they start at random. */
+export function outerOf({ outer = "method", control }: { outer?: OuterSetting; control?: RunControl }): OuterSetting {
+  return control === "from-scratch" && outer === "frozen" ? "method" : outer;
+}
+
+/** What the defaults of a run depend on. */
+export function scaleOf(
+  {
+    model,
+    training,
+    data = {},
+    start,
+  }: Pick<Config, "model" | "training"> & { data?: Partial<DataConfig>; start?: Config["start"] },
+  control?: RunControl,
+): Scale {
   const { architecture, width, layers, heads, ffn } = model;
   const { steps, sequence, batch } = training;
-  return { architecture, width, layers, heads, ffn, steps, sequence, batch };
+  const outer = outerOf({ outer: training.outer, control });
+  // A folder on a text, with nothing said of the outer weights, has always had the defaults of pretraining.
+  const asked = start?.model !== undefined || hasExamples(data) || training.outer !== "method";
+  const fineTuning = start !== undefined && asked && control !== "from-scratch";
+  return {
+    architecture,
+    width,
+    layers,
+    heads,
+    ffn,
+    steps,
+    sequence,
+    batch,
+    outer,
+    fineTuning,
+    headOnly: control === "head-only",
+  };
 }

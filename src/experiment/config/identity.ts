@@ -19,9 +19,18 @@ export interface RunIdentity {
 /** The settings that the numbers of all a config's runs depend on. */
 export function settingsKey(config: Config): string {
   const { runs: _, preset: __, diagnostics: ___, data, start, training, ...rest } = config;
-  const schedule = { ...training, seeds: undefined };
+  // Keys are stored in the browser, so a setting that does nothing must leave them as they are without it.
+  const { seeds: ____, outer, outerLr, ...schedule } = training;
+  const outerWeights = outer === "method" ? undefined : [outer, outer === "shared" && outerLr];
   // A hash stands for a file, under any name and in any encoding.
-  return keyOf({ ...rest, schedule, text: [data.hash ?? data.corpus, data.tokens], start: start?.hash });
+  const text = [data.hash ?? data.task ?? data.corpus, data.tokens];
+  return keyOf({ ...rest, schedule, outerWeights, text, validation: data.validationHash, start: start?.hash });
+}
+
+/** The diagnostics, less those that older configs lack while they are at their defaults. */
+function diagnosticsOf({ diagnostics }: Config): object {
+  const { validationCurve, forgetting, ...rest } = diagnostics;
+  return { ...rest, ...(!validationCurve && { validationCurve }), ...(!forgetting && { forgetting }) };
 }
 
 export function runKey(run: RunConfig): string {
@@ -30,8 +39,8 @@ export function runKey(run: RunConfig): string {
 
 /** A config's runs and seeds, in the order of its results. */
 export function runIdentities(config: Config): RunIdentity[] {
-  const { runs, training, diagnostics } = config;
-  const shared = [settingsKey(config), diagnostics];
+  const { runs, training } = config;
+  const shared = [settingsKey(config), diagnosticsOf(config)];
   return runs.flatMap((run) => training.seeds.map((seed) => ({ run, seed, key: keyOf([shared, runKey(run), seed]) })));
 }
 
@@ -42,7 +51,7 @@ export function sameSettings(a: Config, b: Config): boolean {
 
 /** The same for two configs exactly when they train and record the same things. */
 export function raceKey(config: Config): string {
-  return keyOf([settingsKey(config), config.training.seeds, config.diagnostics, config.runs.map(runKey)]);
+  return keyOf([settingsKey(config), config.training.seeds, diagnosticsOf(config), config.runs.map(runKey)]);
 }
 
 /** Whether `config` trains everything that `earlier` does. */

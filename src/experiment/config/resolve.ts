@@ -1,7 +1,11 @@
 import { InputError, type Problem } from "../../common/errors.ts";
+import { SHIPPED_MODELS } from "../../data/shipped-models.ts";
+import { TASKS } from "../../data/tasks.ts";
+import { sharedLearningRate } from "../../methods/default-rates.ts";
 import { CONFIG_VERSION, type Config, configSchema, type ParsedRun, type RunConfig, scaleOf } from "./config.ts";
+import { conflicts } from "./conflicts.ts";
 import { refuseNewer, validate } from "./fields.ts";
-import { PRESETS, type PresetName } from "./presets.ts";
+import { PRESETS, type Preset, type PresetName } from "./presets.ts";
 import { freeLabel, resolveRun } from "./runs.ts";
 
 type Settings = Omit<Config, "runs">;
@@ -9,14 +13,16 @@ type Settings = Omit<Config, "runs">;
 /** Checks a config and writes out every default, or throws an `InputError`. A resolved config resolves to itself. */
 export function resolveConfig(input: unknown, defaultPreset: PresetName = "tiny"): Config {
   refuseNewer("config", input, CONFIG_VERSION);
-  const { $schema: _, version: __, preset = defaultPreset, ...given } = validate(configSchema, input);
-  const { model, data, training, runs, ...rest } = given;
-  const sizes = PRESETS[preset];
+  const { $schema: _, version: __, preset, ...given } = validate(configSchema, input);
+  const { model, data, start, training, runs, ...rest } = given;
+  const shipped = start?.model && SHIPPED_MODELS[start.model];
+  const task = preset === undefined && data.task ? TASKS[data.task] : undefined;
+  const sizes: Preset = { ...PRESETS[preset ?? defaultPreset], ...task?.sizes, ...shipped?.sizes };
   const vocabulary = model.vocabulary ?? sizes.vocabulary;
   const { steps = sizes.steps, sequence = sizes.sequence, batch = sizes.batch, ...schedule } = training;
   const settings: Settings = {
     version: CONFIG_VERSION,
-    preset,
+    preset: preset ?? defaultPreset,
     model: {
       architecture: model.architecture ?? sizes.architecture,
       width: model.width ?? sizes.width,
@@ -25,10 +31,12 @@ export function resolveConfig(input: unknown, defaultPreset: PresetName = "tiny"
       ffn: model.ffn ?? sizes.ffn,
       ...(vocabulary && { vocabulary }),
     },
-    data: data.file ? data : { corpus: data.corpus ?? "moby-dick", tokens: data.tokens },
+    data: data.file || data.task ? data : { corpus: data.corpus ?? "moby-dick", tokens: data.tokens },
     training: { steps, sequence, batch, ...schedule },
+    ...(start && { start: shipped ? { ...start, hash: start.hash ?? shipped.hash } : start }),
     ...rest,
   };
+  if (training.outer === "shared") settings.training.outerLr ??= sharedLearningRate(scaleOf(settings));
   const problems = conflicts({ ...settings, data });
   if (problems.length > 0) throw new InputError(problems);
   return { ...settings, runs: resolveRuns(runs, settings) };
@@ -39,7 +47,7 @@ function resolveRuns(runs: ParsedRun[], settings: Settings): RunConfig[] {
   const labels = runs.map((run) => run.label);
   const resolved = runs.flatMap((given, index) => {
     try {
-      const run = resolveRun(given, scaleOf(settings), ["runs", index]);
+      const run = resolveRun(given, settings, ["runs", index]);
       labels[index] ??= freeLabel(run.label, labels);
       return [{ ...run, label: labels[index] }];
     } catch (error) {
@@ -50,23 +58,4 @@ function resolveRuns(runs: ParsedRun[], settings: Settings): RunConfig[] {
   });
   if (problems.length > 0) throw new InputError(problems);
   return resolved;
-}
-
-/** Values that are each valid but do not go together. */
-function conflicts({ model, data, training }: Settings): Problem[] {
-  const problems: Problem[] = [];
-  const add = (path: string, message: string): void => void problems.push({ path: path.split("."), message });
-  const headSize = model.width / model.heads;
-  if (!Number.isInteger(headSize)) {
-    add("model.heads", `${model.heads} heads do not divide the width, ${model.width}. Change either.`);
-  } else if (model.architecture === "llama" && headSize % 2 === 1) {
-    add("model.heads", `LLaMA rotates pairs of channels, so width / heads must be even, not ${headSize}.`);
-  }
-  if (data.corpus && data.file) add("data", 'Give "corpus" or "file", not both.');
-  for (const key of ["hash", "encoding", "field"] as const) {
-    if (data[key] && !data.file) add(`data.${key}`, 'This applies only to your own text. Add "file", or remove it.');
-  }
-  const repeated = training.seeds.find((seed, index) => training.seeds.indexOf(seed) !== index);
-  if (repeated !== undefined) add("training.seeds", `Seed ${repeated} is listed twice, and would count twice.`);
-  return problems;
 }

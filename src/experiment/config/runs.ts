@@ -1,9 +1,11 @@
 import type { z } from "zod";
 import { InputError, type Path, plainName, unknownName } from "../../common/errors.ts";
+import { CONTINUAL_CORPORA } from "../../data/corpora.ts";
 import type { Declaration, Variant } from "../../methods/declaration.ts";
-import { type Option, type OptionValue, type OptionValues, type Scale, withDefaults } from "../../methods/options.ts";
-import { METHODS } from "../../methods/registry.ts";
-import type { ParsedRun, RunConfig } from "./config.ts";
+import { adamw } from "../../methods/elementwise/adamw.ts";
+import { type Option, type OptionValue, type OptionValues, withDefaults } from "../../methods/options.ts";
+import { findMethod, METHODS } from "../../methods/registry.ts";
+import { type Config, hasExamples, type ParsedRun, type RunConfig, type RunControl, scaleOf } from "./config.ts";
 import { flagField, integerField, oneOf, realField, section, validate } from "./fields.ts";
 
 /** A method at its defaults, or one of its named variants. */
@@ -11,19 +13,26 @@ export interface ReadyRun {
   label: string;
   method: Declaration;
   variant?: Variant;
+  control?: RunControl;
 }
+
+/** What a fine-tuning run has to beat: the same steps without pretraining, and without touching the layers. */
+export const CONTROL_RUNS: readonly ReadyRun[] = [
+  { label: "From scratch", method: adamw, control: "from-scratch" },
+  { label: "Head only", method: adamw, control: "head-only" },
+];
 
 export const READY_RUNS: readonly ReadyRun[] = METHODS.flatMap((method: Declaration) => [
   { label: method.name, method },
   ...(method.variants ?? []).map((variant) => ({ label: variant.name, method, variant })),
 ]);
 
-/** Finds a method by its id or name, or a variant by its name, however it is spelled. */
+/** Finds a method by its id or name, or a variant or a control by its name, however it is spelled. */
 export function findReadyRun(name: string): ReadyRun | undefined {
   const plain = plainName(name);
   return (
     READY_RUNS.find(({ method }) => plainName(method.id) === plain) ??
-    READY_RUNS.find(({ label }) => plainName(label) === plain)
+    [...READY_RUNS, ...CONTROL_RUNS].find(({ label }) => plainName(label) === plain)
   );
 }
 
@@ -46,21 +55,37 @@ export function optionsSchema(method: Declaration): z.ZodType<OptionValues> {
   return optionsSchemas.get(method) as z.ZodType<OptionValues>;
 }
 
-export function resolveRun(run: ParsedRun, scale: Scale, at: Path): RunConfig {
+export function resolveRun(run: ParsedRun, settings: Omit<Config, "runs">, at: Path): RunConfig {
   const ready = findReadyRun(run.method);
   if (!ready) {
     const ids = METHODS.map(({ id }) => id);
     throw new InputError([{ path: [...at, "method"], message: unknownName("method", run.method, ids) }]);
   }
   const { method, variant } = ready;
+  const control = run.control ?? ready.control;
+  if (control === "head-only" && method !== adamw) {
+    throw new InputError([{ path: [...at, "control"], message: 'The head trains alone only under "adamw".' }]);
+  }
+  const scale = scaleOf(settings, control);
   const path = [...at, "options"];
   const preset = typeof variant?.options === "function" ? variant.options(scale) : variant?.options;
   const given = validate(optionsSchema(method), run.options ?? {}, path);
   // A default that follows the size can leave its range too, and would then spoil the link.
   const options = validate(optionsSchema(method), withDefaults(method.options, { ...preset, ...given }, scale), path);
-  const refusal = method.refuse?.(options, scale);
+  const refusal = method.refuse?.(options, scale) ?? refuseData(method, options, settings);
   if (refusal) throw new InputError([{ path, message: refusal }]);
-  return { method: method.id, label: run.label ?? ready.label, options, precision: run.precision };
+  const label = run.label ?? (ready.control || !control ? ready.label : `${ready.label}, ${control.replace("-", " ")}`);
+  return { method: method.id, label, options, precision: run.precision, ...(control && { control }) };
+}
+
+function refuseData(
+  { id }: Declaration,
+  options: OptionValues,
+  { data, training }: Omit<Config, "runs">,
+): string | undefined {
+  const tasks = findMethod(id)?.tasks?.(options, { steps: training.steps, texts: CONTINUAL_CORPORA.length }) ?? [];
+  if (tasks.length < 2 || !hasExamples(data)) return undefined;
+  return "A continual run learns several running texts in turn, so it cannot train on examples. Choose a text.";
 }
 
 /** `label`, or the first of "label 2", "label 3"… that is not taken. */

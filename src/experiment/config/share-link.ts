@@ -33,8 +33,12 @@ export function encodeLink(config: Config, base = ""): string {
   const { data, start } = config;
   const shared: Config = {
     ...config,
-    data: data.file ? { ...data, file: baseName(data.file) } : data,
-    start: start && { ...start, folder: baseName(start.folder) },
+    data: {
+      ...data,
+      file: data.file && baseName(data.file),
+      validationFile: data.validationFile && baseName(data.validationFile),
+    },
+    start: start && { ...start, folder: start.folder && baseName(start.folder) },
   };
   return base.split("#")[0] + packHash(JSON.stringify(shared));
 }

@@ -19,6 +19,12 @@ function observations(run: RunResult): Cell[][] {
     );
   return [
     ["finalValLoss", "", null, run.valLoss],
+    ...(run.accuracy === undefined ? [] : [["finalAccuracy", "", null, run.accuracy]]),
+    ...(run.forgetting ?? []).flatMap(({ text, before, after }) => [
+      [`lossBefore.${text}`, "", null, before],
+      [`lossAfter.${text}`, "", null, after],
+    ]),
+    ...(run.sharedState === undefined ? [] : [["sharedState", "", null, run.sharedState]]),
     ["stepMs", "", null, run.stepMs],
     ["dispatchesPerStep", "", null, run.dispatchesPerStep],
     ...MEMORY_KEYS.map((key) => [`memory.${key}`, "", null, run.memory[key]]),

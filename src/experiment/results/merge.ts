@@ -7,7 +7,7 @@ import { adapterName, groupBySeed, type Results, type RunResult } from "./result
 /** All that must agree for runs to stand in one table. */
 function conditions({ config, data }: Results): object {
   const { model, start, training } = config;
-  const { file: _, ...text } = config.data;
+  const { file: _, validationFile: __, ...text } = config.data;
   return { model, data: { ...text, ...data }, start: start?.hash, training: { ...training, seeds: 0 } };
 }
 

@@ -38,15 +38,31 @@ export const runResultSchema = z.object({
   adapter: adapterSchema.optional().describe("In a merged file, where it differs from the file's."),
   steps: count.optional().describe("Steps done."),
   valLoss: z.number().nullable().describe("After the last step; the latest so far if stopped; null if there is none."),
+  curveWindows: count
+    .optional()
+    .describe("The validation windows behind every point of series.valLoss. Without it, the last point has all 256."),
+  accuracy: z
+    .number()
+    .nullable()
+    .optional()
+    .describe("With examples: the share of the validation examples whose answer is right in every token. As valLoss."),
+  forgetting: z
+    .array(z.object({ text: z.string(), before: z.number(), after: z.number() }))
+    .optional()
+    .describe("With start.model: the validation loss on each of that model's own texts, before and after the run."),
   stepMs: z.number().nullable().describe("Without compiling, evaluation or diagnostics."),
   dispatchesPerStep: z.number().nullable(),
   memory: memorySchema,
+  sharedState: count
+    .optional()
+    .describe("With a shared outer: the bytes of memory.optimizerState that are that AdamW's."),
   series: z
     .object({
       trainLoss: series,
       valLoss: series,
       stableRank: series,
       optimizerState: series,
+      accuracy: series.optional(),
       elapsedMs: series.optional().describe("Training time so far, counted like stepMs."),
     })
     .catchall(series.optional()),
@@ -55,7 +71,7 @@ export const runResultSchema = z.object({
   spectra: z
     .record(z.string(), z.record(z.string(), z.array(z.tuple([count, z.array(z.number())]))))
     .optional()
-    .describe("[step, singular values] pairs, by weight, gradient or update, then by the matrix's name."),
+    .describe("[step, singular values] pairs, by weight, gradient, update or change, then by the matrix's name."),
   compression: compressionSchema.optional(),
   marks: z
     .array(z.object({ step: count, kind: z.string(), detail: z.string().optional() }))
@@ -77,7 +93,14 @@ export const resultsSchema = z.object({
   version: z.literal(RESULTS_VERSION),
   config: z.unknown(),
   adapter: adapterSchema,
-  data: z.object({ tokens: count, vocabulary: count }),
+  data: z.object({
+    tokens: count,
+    vocabulary: count,
+    examples: z
+      .object({ train: count, validation: count, tooLong: count })
+      .optional()
+      .describe("How many examples train and validate, and how many were left out as longer than the sequence."),
+  }),
   runs: z.array(runResultSchema).describe("One per run and seed, in the config's order, seeds innermost."),
 });
 

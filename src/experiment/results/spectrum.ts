@@ -1,13 +1,14 @@
 /** What a list of singular values, largest first, says about its matrix. A zero matrix has no value. */
 
-export const SPECTRA = ["weight", "gradient", "update"] as const;
+export const SPECTRA = ["weight", "gradient", "update", "change"] as const;
 export type SpectrumOf = (typeof SPECTRA)[number];
 
 /**
- * The share of the largest singular value below which the others are rounding noise. An update is the difference of two
+ * The share of the largest singular value below which the others are rounding noise. An update, like the
+ * change since the start of fine-tuning, is the difference of two
  * float32 weights, and so is known less well than they are.
  */
-export const RESOLUTION: Record<SpectrumOf, number> = { weight: 1e-6, gradient: 1e-6, update: 1e-4 };
+export const RESOLUTION: Record<SpectrumOf, number> = { weight: 1e-6, gradient: 1e-6, update: 1e-4, change: 1e-5 };
 
 const ENERGY = 0.9;
 

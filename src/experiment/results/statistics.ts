@@ -21,6 +21,10 @@ const T_95 = [
 
 export const mean = (values: readonly number[]): number => values.reduce((a, b) => a + b, 0) / values.length;
 
+export function known(values: readonly (number | null | undefined)[]): number[] {
+  return values.filter((value) => typeof value === "number");
+}
+
 export function spread(values: readonly number[]): Spread | null {
   if (values.length === 0) return null;
   const centre = mean(values);

@@ -1,7 +1,8 @@
 import { expect, test } from "vitest";
 import { fakeResults } from "../../../tests/support/results.ts";
 import { band, margin } from "./statistics.ts";
-import { describeVerdict, needsTwoRatesNote, summarize } from "./summary.ts";
+import { needsTwoRatesNote, summarize } from "./summary.ts";
+import { describeVerdict } from "./verdict.ts";
 
 function race(adamw, muon) {
   const config = { training: { seeds: adamw.map((_, i) => i) }, runs: [{ method: "muon" }, { method: "adamw" }] };
@@ -51,6 +52,28 @@ test("mean, spread, rank, and steps and time to the baseline's loss", () => {
   expect(describeVerdict(rows[0].verdict)).toBe("better (−1.000 ± 0.000)");
   expect(needsTwoRatesNote(results, rows, 1)).toBe(true);
   expect(summarize(results, 0)[1].reach).toBeNull();
+});
+
+test("steps to match holds curves against the baseline's curve, whose windows are easier than all of them", () => {
+  const results = race([3.062], [3.062]);
+  for (const run of results.runs)
+    run.series.valLoss = [
+      [100, 3.083],
+      [200, 3.037],
+      [300, 3.017],
+      [400, 3.01],
+    ];
+  expect(summarize(results).map(({ reach }) => reach.steps)).toEqual([400, 400]);
+  for (const run of results.runs) run.curveWindows = undefined;
+  expect(summarize(results).map(({ reach }) => reach)).toEqual([null, null]);
+});
+
+test("by accuracy, higher is better", () => {
+  const results = race([2, 2.1], [1, 1.1]);
+  for (const [i, accuracy] of [0.4, 0.5, 0.6, 0.701].entries()) results.runs[i].accuracy = accuracy;
+  const rows = summarize(results, 1, "accuracy");
+  expect(rows.map(({ rank }) => rank)).toEqual([2, 1]);
+  expect(describeVerdict(rows[0].verdict)).toMatch(/^worse \(−20.[01] ± 0.6 points\)$/);
 });
 
 test("a run with a diverged seed is not ranked on its survivors", () => {

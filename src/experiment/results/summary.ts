@@ -1,24 +1,12 @@
 import { MEMORY_KEYS, type Memory } from "../../gpu/ledger.ts";
 import { groupBySeed, type Results, type RunResult, type RunStatus } from "./results.ts";
-import { aligned, band, margin, mean, type Spread, spread } from "./statistics.ts";
-
-/** Other kernels alone move a final loss by this much, however well the seeds agree. */
-const ROUNDING_NOISE = 0.005;
+import { band, known, mean, type Spread, spread } from "./statistics.ts";
+import { asCost, broken, type Metric, pairedVerdict, unfinished, type Verdict } from "./verdict.ts";
 
 export const TWO_RATES_LABEL = "AdamW, two rates";
 export const TWO_RATES_NOTE =
   "At this size, many methods beat plain AdamW only because they move the attention and MLP matrices more slowly than the embedding and head. " +
   `"${TWO_RATES_LABEL}" does just that and nothing else, so it is the baseline to beat.`;
-
-export interface Verdict {
-  /** "diverged" and "baseline diverged" hold if any seed did: leaving it out would flatter the rest. */
-  kind: "better" | "worse" | "too close to call" | "one seed" | "diverged" | "baseline diverged";
-  /** The mean of this run's loss minus the baseline's, seed by seed. */
-  difference: number | null;
-  /** Half the width of the difference's 95% confidence interval. */
-  margin: number | null;
-  provisional: boolean;
-}
 
 /** One run of the config, over its seeds. */
 export interface Summary {
@@ -31,54 +19,50 @@ export interface Summary {
   diverged: number;
   /** Over the seeds that have not diverged or failed. */
   valLoss: Spread | null;
+  /** Likewise; null unless the data is examples. */
+  accuracy: Spread | null;
+  /** For each of the starting model's own texts, if they were measured. */
+  forgetting: { text: string; before: number; after: Spread }[];
   stepMs: number | null;
   memory: Memory;
-  /** From 1, by loss; null without a loss, or if a seed diverged or failed. */
+  /** The part of `memory.optimizerState` that is the shared AdamW's. */
+  sharedState: number;
+  /** From 1, by the metric; null without a figure, or if a seed diverged or failed. */
   rank: number | null;
   /** The rank may yet change, since some run has not reached the end of its schedule. */
   provisional: boolean;
   /** Null for the baseline itself, and while there is nothing to compare. */
   verdict: Verdict | null;
-  /** When the mean validation loss first came down to the baseline's final one. */
+  /** When the mean validation curve first came down to where the baseline's ends. */
   reach: { steps: number; ms: number | null } | null;
 }
 
 const WORST_FIRST: RunStatus[] = ["failed", "diverged", "running", "stopped", "finished"];
-const broken = ({ status }: { status: RunStatus }): boolean => status === "diverged" || status === "failed";
-const unfinished = ({ status }: RunResult): boolean => status === "running" || status === "stopped";
-const known = (values: (number | null)[]): number[] => values.filter((value) => value !== null);
 
-/** The first AdamW run, or else the first run. */
+/** The first AdamW run that is no control, or else the first run. */
 export function defaultBaseline({ config }: Pick<Results, "config">): number {
   return Math.max(
     0,
-    config.runs.findIndex(({ method }) => method === "adamw"),
+    config.runs.findIndex(({ method, control }) => method === "adamw" && !control),
   );
 }
 
-/** Compares two runs seed by seed. A seed fixes weights and batches for both, so most of its luck cancels. */
-export function pairedVerdict(seeds: readonly RunResult[], baseline: readonly RunResult[]): Verdict | null {
-  const provisional = [...seeds, ...baseline].some(unfinished);
-  const blank = { difference: null, margin: null, provisional };
-  if (seeds.some(({ status }) => status === "diverged")) return { kind: "diverged", ...blank };
-  if (baseline.some(({ status }) => status === "diverged")) return { kind: "baseline diverged", ...blank };
-  const differences = known(seeds.map((run, i) => pairedDifference(run, baseline[i])));
-  if (differences.length === 0) return null;
-  const figures = { difference: mean(differences), margin: margin(differences), provisional };
-  if (figures.margin === null) return { kind: "one seed", ...figures };
-  if (Math.abs(figures.difference) <= Math.max(figures.margin, ROUNDING_NOISE)) {
-    return { kind: "too close to call", ...figures };
-  }
-  return { kind: figures.difference < 0 ? "better" : "worse", ...figures };
+/**
+ * The last point of a finished run's validation curve. A run on a text without `curveWindows` took that point on other
+ * windows than the rest, so the curves have no like figure to be held against.
+ */
+function curveEnd({ status, curveWindows, series }: RunResult): number | undefined {
+  const alike = curveWindows !== undefined || series.accuracy !== undefined;
+  return status === "finished" && alike ? series.valLoss.at(-1)?.[1] : undefined;
 }
 
-function pairedDifference(run: RunResult, baseline: RunResult): number | null {
-  if (broken(run) || broken(baseline)) return null;
-  if (!unfinished(run) && !unfinished(baseline) && run.valLoss !== null && baseline.valLoss !== null) {
-    return run.valLoss - baseline.valLoss;
-  }
-  const [step, values] = aligned([run.series.valLoss, baseline.series.valLoss]).at(-1) ?? [];
-  return step && values ? values[0] - values[1] : null;
+function forgettingOver(seeds: readonly RunResult[]): Summary["forgetting"] {
+  const measured = seeds.flatMap(({ forgetting }) => (forgetting ? [forgetting] : []));
+  return (measured[0] ?? []).map(({ text, before }, i) => ({
+    text,
+    before,
+    after: spread(known(measured.map((texts) => texts[i]?.after))) as Spread,
+  }));
 }
 
 function reach(seeds: readonly RunResult[], target: number): Summary["reach"] {
@@ -99,10 +83,14 @@ function elapsedMs(run: RunResult, steps: number): number | null {
 }
 
 /** The table of an experiment, in the config's order. It serves live results as well as finished ones. */
-export function summarize(results: Pick<Results, "config" | "runs">, baseline = defaultBaseline(results)): Summary[] {
+export function summarize(
+  results: Pick<Results, "config" | "runs">,
+  baseline = defaultBaseline(results),
+  metric: Metric = "valLoss",
+): Summary[] {
   const groups = groupBySeed(results);
   const reference = groups[baseline];
-  const finals = known(reference.map((run) => (run.status === "finished" ? run.valLoss : null)));
+  const finals = known(reference.map((run) => curveEnd(run)));
   const provisional = results.runs.some(unfinished);
   const rows = groups.map((seeds, index): Summary => {
     const { label, method } = results.config.runs[index];
@@ -115,30 +103,33 @@ export function summarize(results: Pick<Results, "config" | "runs">, baseline = 
       seeds: seeds.length,
       diverged: seeds.filter(({ status }) => status === "diverged").length,
       valLoss: spread(known(seeds.map((run) => (broken(run) ? null : run.valLoss)))),
+      accuracy: spread(known(seeds.map((run) => (broken(run) ? null : run.accuracy)))),
+      forgetting: forgettingOver(seeds),
+      sharedState: Math.max(0, ...known(seeds.map((run) => run.sharedState))),
       stepMs: spread(known(seeds.map((run) => run.stepMs)))?.mean ?? null,
       memory: Object.fromEntries(largest),
       rank: null,
       provisional,
-      verdict: index === baseline ? null : pairedVerdict(seeds, reference),
+      verdict: index === baseline ? null : pairedVerdict(seeds, reference, metric),
       reach: finals.length === reference.length ? reach(seeds, mean(finals)) : null,
     };
   });
-  const losses = rows.map((row) => (broken(row) ? null : (row.valLoss?.mean ?? null)));
+  const costs = rows.map((row) => {
+    const figure = broken(row) ? null : row[metric];
+    return figure && asCost(figure.mean, metric);
+  });
   return rows.map((row, index) => {
-    const loss = losses[index];
-    return loss === null ? row : { ...row, rank: 1 + known(losses).filter((other) => other < loss).length };
+    const cost = costs[index];
+    return cost === null ? row : { ...row, rank: 1 + known(costs).filter((other) => other < cost).length };
   });
 }
 
 /** Whether a table says that something beats plain AdamW, and so owes the reader `TWO_RATES_NOTE`. */
 export function needsTwoRatesNote({ config }: Pick<Results, "config">, rows: Summary[], baseline: number): boolean {
   const { method, options } = config.runs[baseline];
-  const ahead = rows.some((row) => row.method !== "adamw" && (row.verdict?.difference ?? 0) < 0);
-  return method === "adamw" && options.scale === 1 && ahead;
-}
-
-export function describeVerdict({ kind, difference, margin, provisional }: Verdict): string {
-  if (difference === null) return kind;
-  const size = `${difference < 0 ? "−" : "+"}${Math.abs(difference).toFixed(3)}`;
-  return `${kind} (${size}${margin === null ? "" : ` ± ${margin.toFixed(3)}`}${provisional ? ", provisional" : ""})`;
+  const ahead = rows.some(
+    ({ method: id, verdict }) =>
+      id !== "adamw" && verdict?.difference && asCost(verdict.difference, verdict.metric) < 0,
+  );
+  return config.training.outer === "method" && method === "adamw" && options.scale === 1 && ahead;
 }

@@ -1,8 +1,9 @@
 import { InputError, quote, unknownName } from "../../common/errors.ts";
 import { LIMITS } from "../../common/limits.ts";
 import type { NumberOption, Options } from "../../methods/options.ts";
+import { hasEffect } from "../../methods/options.ts";
 import { findMethod } from "../../methods/registry.ts";
-import { type Config, type RunConfig, scaleOf } from "../config/config.ts";
+import type { Config, RunConfig } from "../config/config.ts";
 import { integerField, list, realField, validate } from "../config/fields.ts";
 import { resolveRun } from "../config/runs.ts";
 
@@ -31,7 +32,7 @@ export const declared = (run: RunConfig): Options => findMethod(run.method)?.opt
 export function refusal(config: Config, index: number, option: string, value: number): string | undefined {
   const run = config.runs[index];
   try {
-    resolveRun({ ...run, options: { ...run.options, [option]: value } }, scaleOf(config), ["runs", index]);
+    resolveRun({ ...run, options: { ...run.options, [option]: value } }, config, ["runs", index]);
   } catch (error) {
     if (error instanceof InputError) return error.message;
     throw error;
@@ -45,17 +46,17 @@ export function hasRoom(run: RunConfig, option: string, value: number, end: End)
 }
 
 /** The options that have an effect on a run. */
-export function activeOptions(run: RunConfig): string[] {
-  return Object.entries(declared(run)).flatMap(([name, { applies }]) => ((applies?.(run.options) ?? true) ? name : []));
+export function activeOptions(run: RunConfig, { outer }: Config["training"]): string[] {
+  return Object.entries(declared(run)).flatMap(([name, option]) => (hasEffect(option, run.options, outer) ? name : []));
 }
 
-function numericOptions(run: RunConfig): string[] {
-  return activeOptions(run).filter((name) => ["number", "integer"].includes(declared(run)[name].type));
+function numericOptions(run: RunConfig, training: Config["training"]): string[] {
+  return activeOptions(run, training).filter((name) => ["number", "integer"].includes(declared(run)[name].type));
 }
 
 /** The options that a sweep of this experiment can vary. */
 export function sweepableOptions(config: Config): string[] {
-  return [...new Set(config.runs.flatMap(numericOptions))];
+  return [...new Set(config.runs.flatMap((run) => numericOptions(run, config.training)))];
 }
 
 /** `value` times `factor`, as near as the option's type allows. */
@@ -104,7 +105,7 @@ export function planGrids(
   validate(integerField(2, LIMITS.sweepPoints), points, ["points"]);
   if (values) validate(list(realField(-1e30, 1e30), LIMITS.sweepPoints, "4 8 16"), values, ["values"]);
   return config.runs.map((run, index) => {
-    if (!numericOptions(run).includes(option)) return [];
+    if (!numericOptions(run, config.training).includes(option)) return [];
     const refused = values?.map((value) => refusal(config, index, option, value)).find(Boolean);
     if (refused) throw new InputError(refused);
     return [...new Set(values ?? gridAround(config, index, option, points))].sort((a, b) => a - b);

@@ -21,13 +21,16 @@ const PRECISION_KEYS = Object.keys(PRECISIONS) as (keyof Precision)[];
 const precisionKey = (option: string): keyof Precision | undefined =>
   PRECISION_KEYS.find((key) => option === `precision.${key}`);
 
-function optionsOf(run: RunConfig): string[] {
-  return [...activeOptions(run).filter((name) => name !== "lr"), ...PRECISION_KEYS.map((key) => `precision.${key}`)];
+function optionsOf(run: RunConfig, { training }: Config): string[] {
+  return [
+    ...activeOptions(run, training).filter((name) => name !== "lr"),
+    ...PRECISION_KEYS.map((key) => `precision.${key}`),
+  ];
 }
 
 /** The options that a ladder of this experiment can vary. */
 export function ladderOptions(config: Config): string[] {
-  const names = [...new Set(config.runs.flatMap(optionsOf))];
+  const names = [...new Set(config.runs.flatMap((run) => optionsOf(run, config)))];
   return [...names.filter((name) => !precisionKey(name)), ...names.filter(precisionKey)];
 }
 
@@ -35,7 +38,7 @@ export function ladderOptions(config: Config): string[] {
 function chosenOptions(config: Config, run: RunConfig): OptionValues {
   const chosen = Object.entries(run.options).filter(([name, value]) => {
     const { [name]: _, ...others } = run.options;
-    return withDefaults(declared(run), others, scaleOf(config))[name] !== value;
+    return withDefaults(declared(run), others, scaleOf(config, run.control))[name] !== value;
   });
   return Object.fromEntries(chosen);
 }
@@ -52,7 +55,7 @@ function runAt(config: Config, index: number, option: string, given: OptionValue
     return [{ ...run, precision }, precision[key]];
   }
   const options = { ...chosenOptions(config, run), [option]: given };
-  const changed = resolveRun({ ...run, options }, scaleOf(config), ["runs", index]);
+  const changed = resolveRun({ ...run, options }, config, ["runs", index]);
   return [changed, changed.options[option]];
 }
 
@@ -69,7 +72,7 @@ function allows(config: Config, index: number, option: string, value: OptionValu
 /** The indices of the runs that have the option. */
 function varied(config: Config, option: string): number[] {
   if (option === "lr") throw new InputError("A ladder tunes lr at every rung. To vary lr alone, use a sweep.");
-  const runs = [...config.runs.keys()].filter((index) => optionsOf(config.runs[index]).includes(option));
+  const runs = [...config.runs.keys()].filter((index) => optionsOf(config.runs[index], config).includes(option));
   if (runs.length > 0) return runs;
   const idle = config.runs.find((run) => Object.hasOwn(declared(run), option));
   if (idle) throw new InputError(`${quote(option)} has no effect on ${quote(idle.label)}, given its other options.`);

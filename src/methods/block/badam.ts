@@ -7,10 +7,10 @@ import { adamOptions, interval, tuned } from "../parts/common-options.ts";
 import { descend } from "../parts/descent.ts";
 import { stepsSinceRestart } from "../parts/restarts.ts";
 
-/** About eight rounds, in turns of 10 to 100 steps. A run too short for that still reaches every block. */
-function usualInterval({ steps, layers }: Scale, { outer }: OptionValues): number {
-  const oneRound = steps / (outer === "blocks" ? layers + 2 : layers);
-  return Math.max(1, Math.floor(Math.min(100, oneRound, Math.max(10, oneRound / 8))));
+/** About eight rounds, or two of fine-tuning, in turns of 10 to 100 steps. A shorter run still reaches every block. */
+function usualInterval({ steps, layers, outer = "method", fineTuning }: Scale, earlier: OptionValues): number {
+  const oneRound = steps / (outer === "method" && earlier.outer === "blocks" ? layers + 2 : layers);
+  return Math.max(1, Math.floor(Math.min(100, oneRound, Math.max(10, oneRound / (fineTuning ? 2 : 8)))));
 }
 
 const OPTIONS = {
@@ -19,6 +19,7 @@ const OPTIONS = {
     "blocks",
     ["blocks", "frozen", "always"],
     "What lies outside the layers: two more blocks, never trained, or under AdamW at every step.",
+    { forOuter: true },
   ),
   interval: interval(usualInterval, "Steps for which a block trains.", { published: 20 }),
   order: choice("random", ["random", "ascending", "descending"], "Of the blocks. Random shuffles each round anew."),
@@ -40,8 +41,10 @@ function numberBlocks(stacks: Stack[], outer: Values["outer"]): { count: number;
   return { count: places.length, blockOf: (member) => places.indexOf(place(member)) };
 }
 
-function optimizer({ options, stacks, draws }: MethodContext<Values>): Optimizer<Values> {
-  const { interval, order, outer } = options;
+function optimizer({ options, stacks: all, outer: setting, draws }: MethodContext<Values>): Optimizer<Values> {
+  const { interval, order } = options;
+  const [stacks, outer] =
+    setting === "method" ? [all, options.outer] : [all.filter(({ role }) => role === "matrix"), "frozen" as const];
   const { count, blockOf } = numberBlocks(stacks, outer);
   const block = (unit: Unit): number => blockOf(unit.members[0]);
 

@@ -29,14 +29,18 @@ const OPTIONS = {
   scoreBeta: beta(0.8, "Decay of a matrix's score from one visit to the next."),
   scoreCap: real(5, [0, 100], "c: the ceiling on the exponent of a sampling weight.", inCode),
   stalest: integer(2, [0, 100_000], "So many of the longest-waiting matrices are offered first.", inCode),
-  outer: choice("always", ["always", "frozen"], "Embeddings, head and vectors: under AdamW at every step, or frozen."),
+  outer: choice("always", ["always", "frozen"], "Embeddings, head and vectors: under AdamW at every step, or frozen.", {
+    forOuter: true,
+  }),
 };
 type Values = ValuesOf<typeof OPTIONS>;
 
 const OUTSIDE = -1;
 
-function optimizer({ options, stacks, state, draws, hostState }: MethodContext<Values>): Optimizer<Values> {
-  const { interval, outer } = options;
+function optimizer(run: MethodContext<Values>): Optimizer<Values> {
+  const { options, stacks, state, draws, hostState } = run;
+  const { interval } = options;
+  const outer = run.outer === "method" ? options.outer : run.outer;
   const asPrinted = options.variant === "paper";
   const refusal = refuseBudget(options.budget, stacks);
   if (refusal) throw new Error(refusal);

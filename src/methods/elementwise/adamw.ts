@@ -4,7 +4,7 @@ import type { Expr } from "../../ops/tensor/expression.ts";
 import type { Tensor } from "../../ops/tensor/tensor.ts";
 import { defineMethod, everything, matrices, type RuleContext, type Update } from "../method.ts";
 import { flag, type OptionValues, real, type ValuesOf } from "../options.ts";
-import { adamOptions, interval, tuned } from "../parts/common-options.ts";
+import { adamOptions, interval, stretched, tuned } from "../parts/common-options.ts";
 import { descend } from "../parts/descent.ts";
 import { complement, correction, foldedCorrection } from "../parts/moments.ts";
 import { rewarming, rewarmupOption, stepsSinceRestart } from "../parts/restarts.ts";
@@ -88,7 +88,9 @@ const OPTIONS = {
   ...adamOptions(0.004),
   scale: real(1, [0, 1000], "Multiplies the step size of the attention and MLP matrices only."),
   momentumReset: flag(false, "Start Adam anew at every interval."),
-  interval: interval(200, "Steps between resets.", { applies: whenResetting }),
+  interval: interval((scale) => (scale.fineTuning ? stretched(50)(scale) : 200), "Steps between resets.", {
+    applies: whenResetting,
+  }),
   rewarmup: rewarmupOption(10, whenResetting),
 };
 

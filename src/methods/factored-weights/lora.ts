@@ -1,6 +1,6 @@
 import { defineMethod } from "../method.ts";
-import { flag } from "../options.ts";
-import { adamOptions } from "../parts/common-options.ts";
+import { flag, type Scale } from "../options.ts";
+import { adamOptions, quarterWidth } from "../parts/common-options.ts";
 import { adapterForm } from "./adapter.ts";
 import {
   FACTOR_RANK,
@@ -13,8 +13,9 @@ import {
 
 const OPTIONS = {
   ...adamOptions(0.004, { publishedLr: 3e-3 }),
-  rank: FACTOR_RANK,
-  scale: productScale(overRank),
+  // Fine-tuning takes PEFT's defaults: rank 8, and α equal to the rank.
+  rank: { ...FACTOR_RANK, default: (scale: Scale) => Math.min(scale.fineTuning ? 8 : Infinity, quarterWidth(scale)) },
+  scale: productScale((scale, earlier) => (scale.fineTuning ? 1 : overRank(scale, earlier))),
   merge: flag(false, "ReLoRA: at each restart, add the product to the frozen weight and begin a new one."),
   ...restartOptions((options) => options.merge === true),
 };

@@ -27,6 +27,7 @@ export function learningRate(value: Default<number>, help = "Peak step size, bef
 export function fallbackRate(value: Default<number>): NumberOption {
   return real(value, [0, 1e6], "Step size of the AdamW that takes embeddings, head, norms and biases.", {
     published: 0.003,
+    forOuter: true,
   });
 }
 

@@ -1,10 +1,18 @@
-import { dispatch } from "../../gpu/recording.ts";
+import { dispatch, type Scalar } from "../../gpu/recording.ts";
 import { sum } from "../tensor/reduce.ts";
 import { type Tensor, temporary } from "../tensor/tensor.ts";
 import { threadsFor } from "../tensor/threads.ts";
 import { indices, type TokenSource } from "./embedding.ts";
 
-function launch(logits: Tensor, tokens: TokenSource, scale: number, hits?: Tensor): Tensor {
+/** Added to a target's id, it leaves that target out of the loss. */
+export const UNSCORED = 2 ** 31;
+
+export interface Targets extends TokenSource {
+  /** How many of them count at step t. All, if this is left out. */
+  scored?: (t: number) => number;
+}
+
+function launch(logits: Tensor, tokens: TokenSource, scale: Scalar, hits?: Tensor): Tensor {
   const losses = temporary([1, 1, logits.rows]);
   const targets = indices(tokens.count, tokens.at);
   dispatch({
@@ -19,12 +27,19 @@ function launch(logits: Tensor, tokens: TokenSource, scale: number, hits?: Tenso
   return losses;
 }
 
-/** The mean loss of logits [1, tokens, vocabulary], in nats. Its gradient takes the logits' place. */
-export function crossEntropy(logits: Tensor, targets: TokenSource): { loss: Tensor; dLogits: Tensor } {
-  return { loss: sum(launch(logits, targets, 1 / logits.rows), "matrix"), dLogits: logits };
+/** The mean loss of logits [1, tokens, vocabulary] over the scored targets, in nats. Its gradient takes the logits' place. */
+export function crossEntropy(logits: Tensor, targets: Targets): { loss: Tensor; dLogits: Tensor } {
+  const { scored = () => logits.rows } = targets;
+  return {
+    loss: sum(
+      launch(logits, targets, (t) => 1 / Math.max(1, scored(t))),
+      "matrix",
+    ),
+    dLogits: logits,
+  };
 }
 
-/** For each of the sequences that the rows are made of: its mean loss, and the share of its targets ranked first. */
+/** For each sequence that the rows are made of, over its length: its scored targets' loss, and how many rank first. */
 export function score(logits: Tensor, targets: TokenSource, sequence: number): { losses: Tensor; accuracies: Tensor } {
   const hits = temporary([1, 1, logits.rows]);
   const losses = launch(logits, targets, 1 / sequence, hits);

@@ -1,75 +1,80 @@
 import { InputError, quote } from "../../common/errors.ts";
-import { createDataset, requireLength } from "../../data/dataset.ts";
+import { formatCount, plural } from "../../common/format.ts";
+import { CORPORA } from "../../data/corpora.ts";
+import { createDataset, type Dataset, requireLength } from "../../data/dataset.ts";
+import { encodeExamples, exampleCount } from "../../data/examples.ts";
 import { loadCorpus } from "../../data/load-corpus.ts";
-import { type ModelFolder, readFolder, type TrainedModel, withCharacters } from "../../data/model-files/folder.ts";
-import { readTextFile } from "../../data/text/text-file.ts";
-import { fitTokenizer, unknownCharacters, vocabularyOf } from "../../data/tokens.ts";
-import type { Config, DataConfig } from "../../experiment/config/config.ts";
+import { SHIPPED_MODELS, type ShippedModelId } from "../../data/shipped-models.ts";
+import { fitTokenizer, type Tokenizer, vocabularyOf } from "../../data/tokens.ts";
+import type { Config } from "../../experiment/config/config.ts";
 import { dataKey } from "../../experiment/config/identity.ts";
-import { summarizeModel } from "./describe.ts";
-import type { RaceData } from "./race-data.ts";
+import type { OwnText, RaceData } from "./race-data.ts";
+
 import type { RaceInputs } from "./race-inputs.ts";
+import { charactersOf, readSource, type Source } from "./read-source.ts";
+import { readStart } from "./read-start.ts";
 
 /** Reads what a config names. It needs no GPU. A large text takes seconds, so `previous` is reused if it fits. */
 export async function loadRaceData(given: Config, inputs: RaceInputs, previous?: RaceData): Promise<RaceData> {
   const config = structuredClone(given);
   if (previous && dataKey(previous.config) === dataKey(config)) return { ...previous, config };
   const notices: string[] = [];
-  const text = await readText(config.data, inputs.text, notices);
-  const start = config.start && (await readStart(config, inputs.folder, text, notices));
-  const tokenizer = start?.tokenizer ?? fitTokenizer([text], config.data.tokens);
-  const dataset = createDataset(text, tokenizer);
-  requireLength(dataset, config.training.sequence);
+  const source = await readSource(config.data, inputs, notices);
+  const start = config.start && (await readStart(config, inputs.folder, charactersOf(source), notices));
+  const tokenizer = start?.tokenizer ?? fitTokenizer(charactersOf(source), config.data.tokens);
+  const dataset = tokenize(source, tokenizer, config, notices);
   const vocabulary = vocabularyOf(tokenizer);
   if (vocabulary < 2) throw new InputError("The text repeats a single character, so there is nothing to learn.");
   const shape = start?.shape ?? { ...config.model, vocabulary, positions: config.training.sequence };
-  return { config, dataset, shape, weights: start?.weights, notices };
+  const ownTexts = config.start?.model && (await ownTextsOf(config.start.model, tokenizer));
+  return { config, dataset, shape, weights: start?.weights, ownTexts, notices };
 }
 
-async function readText(data: DataConfig, blob: Blob | undefined, notices: string[]): Promise<string> {
-  if (!data.file) return loadCorpus(data.corpus ?? "moby-dick");
-  if (!blob) throw new InputError(`This experiment trains on ${quote(data.file)}. Choose that file.`);
-  const file = await readTextFile(blob, data.file, data);
-  if (data.hash && data.hash !== file.hash) {
+function tokenize(source: Source, tokenizer: Tokenizer, { data, training }: Config, notices: string[]): Dataset {
+  const { sequence } = training;
+  if (source.kind === "text") {
+    const dataset = createDataset(source.text, tokenizer, source.validation);
+    if (source.validation === undefined) requireLength(dataset, sequence);
+    for (const [name, { length }] of [
+      [data.file, dataset.train],
+      [data.validationFile, dataset.validation],
+    ] as const) {
+      if (length > sequence) continue;
+      throw new InputError(
+        `${quote(name)} is too short: it has ${plural(length, "token")}, and a sequence of ${sequence} needs ${sequence + 1}.`,
+      );
+    }
+    return dataset;
+  }
+  const [train, validation] = [source.train, source.validation].map((part) =>
+    encodeExamples(part, tokenizer, sequence),
+  );
+  const total = source.train.length + source.validation.length;
+  const tooLong = train.tooLong + validation.tooLong;
+  const remedy = `A training.sequence of ${Math.max(train.longest, validation.longest)} fits all of them.`;
+  for (const [use, rows] of Object.entries({ training: train, validation })) {
+    if (exampleCount(rows) > 0) continue;
     throw new InputError(
-      `${quote(data.file)} is not the text that this experiment was made with. ` +
-        "Choose the original file, or remove data.hash to train on this one.",
+      rows.tooLong > 0
+        ? `None of the ${use} examples fits a sequence of ${sequence} tokens. ${remedy}`
+        : `There is only ${plural(total, "example")}, which cannot both train and validate. Add more, or a data.validationFile.`,
     );
   }
-  data.hash = file.hash;
-  notices.push(...file.notes);
-  return file.text;
+  if (tooLong > 0) {
+    notices.push(
+      `Left out ${formatCount(tooLong)} of ${plural(total, "example")}, as longer than the sequence of ${sequence} tokens ` +
+        `(${formatCount(train.tooLong)} for training, ${formatCount(validation.tooLong)} for validation). ${remedy}`,
+    );
+  }
+  return { kind: "examples", tokenizer, train, validation };
 }
 
-/** The starting model, grown by whatever characters of the text it lacks. */
-export async function readStart(
-  config: Config,
-  folder: ModelFolder | undefined,
-  text: string,
-  notices: string[],
-): Promise<TrainedModel> {
-  const start = config.start as NonNullable<Config["start"]>;
-  if (!folder)
-    throw new InputError(`This experiment starts from the model ${quote(start.folder)}. Choose that folder.`);
-  const model = await readFolder(folder);
-  const { hash, model: sizes, tokens, maxSequence } = summarizeModel(model);
-  if (start.hash && start.hash !== hash) {
-    throw new InputError(
-      `${quote(start.folder)} is not the model that this experiment was made with. ` +
-        "Choose the original folder, or remove start.hash to start from this one.",
-    );
-  }
-  start.hash = hash;
-  const refuse = (path: string[], message: string): InputError => new InputError([{ path, message }]);
-  if (Object.entries(sizes).some(([key, value]) => config.model[key as keyof typeof sizes] !== value)) {
-    throw refuse(["model"], `It must be that of the starting folder: ${JSON.stringify(sizes)}.`);
-  }
-  if (config.data.tokens !== tokens) throw refuse(["data", "tokens"], `The starting model needs "${tokens}".`);
-  if (maxSequence && config.training.sequence > maxSequence) {
-    throw refuse(["training", "sequence"], `The starting model takes at most ${maxSequence}.`);
-  }
-  const added = unknownCharacters(model.tokenizer, text);
-  if (added.length > 0) notices.push(`Added to the starting model's alphabet, untrained: ${quote(added.join(""))}.`);
-  const grown = withCharacters(model, added);
-  return { ...grown, shape: { ...grown.shape, positions: Math.max(grown.shape.positions, config.training.sequence) } };
+function ownTextsOf(id: ShippedModelId, tokenizer: Tokenizer): Promise<OwnText[]> {
+  const { texts, sequence } = SHIPPED_MODELS[id];
+  const load = async (corpus: (typeof texts)[number]): Promise<OwnText> => ({
+    name: CORPORA[corpus].name,
+    dataset: createDataset(await loadCorpus(corpus), tokenizer),
+    sequence,
+  });
+  return Promise.all(texts.map(load));
 }

@@ -1,7 +1,14 @@
-import type { Dataset } from "../../data/dataset.ts";
+import type { Dataset, TextDataset } from "../../data/dataset.ts";
 import type { Weights } from "../../data/model-files/huggingface.ts";
 import type { Config } from "../../experiment/config/config.ts";
 import type { ModelShape } from "../../model/shape.ts";
+
+/** A text that the starting model knew, and the length of the windows that it was trained on. */
+export interface OwnText {
+  name: string;
+  dataset: TextDataset;
+  sequence: number;
+}
 
 /** What all the runs of a race share. */
 export interface RaceData {
@@ -10,6 +17,8 @@ export interface RaceData {
   dataset: Dataset;
   shape: ModelShape;
   weights?: Weights;
+  /** What a shipped starting model was trained on. */
+  ownTexts?: OwnText[];
   /** For the runs that learn several texts in turn, if there are any. */
   taskSequence?: TaskSequence;
   /** What was decided for the user, a sentence each. */

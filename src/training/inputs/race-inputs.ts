@@ -5,6 +5,8 @@ import type { Results } from "../../experiment/results/results.ts";
 export interface RaceInputs {
   /** The bytes of `data.file`. */
   text?: Blob;
+  /** The bytes of `data.validationFile`. */
+  validation?: Blob;
   /** The files of `start.folder`. For a finished run, pass what `exportRun` gives. */
   folder?: ModelFolder;
   /** Earlier results: runs that ended there, and that this config also has, are not trained again. */

@@ -1,4 +1,4 @@
-import { CORPORA, CORPUS_IDS } from "../../data/corpora.ts";
+import { CONTINUAL_CORPORA, CORPORA } from "../../data/corpora.ts";
 import { createDataset, requireLength } from "../../data/dataset.ts";
 import { loadCorpus } from "../../data/load-corpus.ts";
 import { withCharacters } from "../../data/model-files/folder.ts";
@@ -20,7 +20,7 @@ export async function withTaskSequence(data: RaceData): Promise<RaceData> {
   const { config, dataset, shape, weights } = data;
   if (data.taskSequence || config.runs.every((run) => taskEnds(data, run).length === 0)) return data;
   const { corpus = "moby-dick", file } = config.data;
-  const ids = CORPUS_IDS.filter((id) => file || id !== corpus).slice(0, MAX_TASKS - 1);
+  const ids = CONTINUAL_CORPORA.filter((id) => file || id !== corpus).slice(0, MAX_TASKS - 1);
   const texts = await Promise.all(ids.map(loadCorpus));
   const added = unknownCharacters(dataset.tokenizer, texts.join(""));
   const grown = withCharacters({ shape, tokenizer: dataset.tokenizer, weights: weights ?? new Map() }, added);
@@ -29,7 +29,7 @@ export async function withTaskSequence(data: RaceData): Promise<RaceData> {
     { name: file?.split(/[\\/]/).at(-1) ?? CORPORA[corpus].name, dataset: { ...dataset, tokenizer } },
     ...ids.map((id, i) => ({ name: CORPORA[id].name, dataset: createDataset(texts[i], tokenizer) })),
   ];
-  for (const task of tasks) requireLength(task.dataset, config.training.sequence);
+  for (const { dataset: text } of tasks) if (text.kind === "text") requireLength(text, config.training.sequence);
   const taskSequence = { tasks, dataset: tasks[0].dataset, shape: grown.shape, weights: weights && grown.weights };
   return { ...data, taskSequence };
 }

@@ -1,3 +1,4 @@
+import type { Windows } from "../../data/tokens.ts";
 import type { Compression } from "../../experiment/results/results.ts";
 import { COMPRESSION_RATIOS, compressedRank } from "../../experiment/results/spectrum.ts";
 import { Executor } from "../../gpu/executor.ts";
@@ -11,13 +12,13 @@ import { outputBasis, truncate } from "../../ops/linalg/truncation.ts";
 import { persistent, type Tensor } from "../../ops/tensor/tensor.ts";
 import { type DeviceRun, stacked } from "../run/device-run.ts";
 import { Measurements } from "../run/measurements.ts";
-import { splitWindows } from "../step/run-programs.ts";
+import { splitWindows } from "../step/windows.ts";
 
 /** Calibration tokens for each input dimension of the widest matrix. */
 const TOKENS_PER_DIMENSION = 20;
 
 export interface CompressionText {
-  validation: Uint32Array;
+  validation: Windows[];
   /** Batch number i of the training text, the same for every run. */
   calibration: (i: number) => Uint32Array;
 }

@@ -83,7 +83,14 @@ function recordDraw(
   const last = input([1, 1, 1], (t) => Float32Array.of(Math.min(t, sequence) - 1));
   const draws = input([1, 1, vocabulary], (t) => Float32Array.from({ length: vocabulary }, (_, id) => noise(t, id)));
   const scores = copy(gatherRows(logits, last).add(draws));
-  const token = maximum(scores.equals(maximum(scores, "row")).mul(positions(2, vocabulary)), "row");
+  // Of equal scores the first wins, as it does when accuracy is measured.
+  const fromEnd = positions(2, vocabulary).neg().add(vocabulary);
+  const token = copy(
+    maximum(scores.equals(maximum(scores, "row")).mul(fromEnd), "row")
+      .neg()
+      .add(vocabulary)
+      .min(vocabulary - 1),
+  );
   output("token", token);
 
   const places = positions(2, sequence);

@@ -3,8 +3,8 @@ import type { Stack } from "../../model/stack.ts";
 import { matrixForms } from "../../model/transformer.ts";
 import { svd } from "../../ops/linalg/svd.ts";
 import type { Expr } from "../../ops/tensor/expression.ts";
-import { output, persistent, type Tensor } from "../../ops/tensor/tensor.ts";
-import { DeviceRun } from "../run/device-run.ts";
+import { input, output, persistent, type Tensor } from "../../ops/tensor/tensor.ts";
+import { DeviceRun, stacked } from "../run/device-run.ts";
 import { byMember } from "../run/measurements.ts";
 import { recordExactGradients } from "./exact-gradients.ts";
 
@@ -44,6 +44,16 @@ async function nextUpdate(run: DeviceRun): Promise<Map<string, Float32Array>> {
   } finally {
     twin.dispose();
   }
+}
+
+/** Of W − W₀: how the effective weights have changed since the starting model. */
+export function changeSpectra(
+  run: DeviceRun,
+  start: ReadonlyMap<string, Float32Array>,
+): Promise<Map<string, Float32Array>> {
+  return singularValues(run, () =>
+    eachWeight(run, (weights, stack) => weights.sub(input(stack.shape, () => stacked(stack, start)))),
+  );
 }
 
 /** Of the effective weights as they are and, unless the run is over, of the next step's exact gradient and its update. */

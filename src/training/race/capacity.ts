@@ -2,9 +2,8 @@ import { InputError, quote } from "../../common/errors.ts";
 import { megabytes } from "../../common/limits.ts";
 import type { RunConfig } from "../../experiment/config/config.ts";
 import type { Gpu } from "../../gpu/device.ts";
-import type { Memory } from "../../gpu/ledger.ts";
 import type { RaceData } from "../inputs/race-data.ts";
-import { planRun } from "../step/memory-plan.ts";
+import { type PlannedMemory, planRun } from "../step/memory-plan.ts";
 
 const GIB = 2 ** 30;
 
@@ -30,8 +29,8 @@ export function capacityOf({ device, adapter }: Gpu): Capacity {
 }
 
 /** A run's planned memory. Refuses one that the device cannot hold, before anything is allocated. */
-export function requireFit({ config, shape, weights }: RaceData, run: RunConfig, gpu: Gpu): Memory {
-  const { memory, largestTensorBytes } = planRun(
+export function requireFit({ config, shape, weights }: RaceData, run: RunConfig, gpu: Gpu): PlannedMemory {
+  const { memory, sharedState, largestTensorBytes } = planRun(
     { ...run, model: shape, training: config.training, weights },
     gpu.profile,
   );
@@ -40,7 +39,7 @@ export function requireFit({ config, shape, weights }: RaceData, run: RunConfig,
     largestTensorBytes > tensorBytes
       ? `a single tensor of ${megabytes(largestTensorBytes)}, and the device takes ${megabytes(tensorBytes)}`
       : memory.peak > runBytes && `${megabytes(memory.peak)}, and the limit on this machine is ${megabytes(runBytes)}`;
-  if (!need) return memory;
+  if (!need) return { memory, sharedState };
   const remedy =
     memory.activations > memory.weights + memory.optimizerState
       ? "training.batch or training.sequence"

@@ -1,13 +1,15 @@
 import { VALIDATION_WINDOWS } from "../../data/dataset.ts";
+import { exampleCount, VALIDATION_EXAMPLES } from "../../data/examples.ts";
+import type { RaceData } from "../inputs/race-data.ts";
 
 const MOST_SPECTRA = 10;
 const PROBED_STEPS = 60;
 
-/** When a run stops for validation loss and diagnostics, and how much it validates on the way. */
+/** When a run stops for validation loss and diagnostics, and how much it validates on. */
 export interface EvaluationSchedule {
   /** Ascending, from 0 to the last step. */
   steps: number[];
-  /** Windows at each but the first, which has none, and the last, which has all. */
+  /** The windows of a text behind each point of the validation curve. The final loss takes all of them. */
   windows: number;
   /** Those of `steps` at which spectra are taken, if they are on. */
   spectra: number[];
@@ -17,13 +19,15 @@ export interface EvaluationSchedule {
 
 /**
  * These follow from the config alone, never from the clock, so that the same config gives the same curves.
- * On the way a run validates on a tenth as many windows as it trains on: as forward is a third of a step, about 3%.
+ * A text's curve takes a tenth as many windows as the run trains on: as forward is a third of a step, about 3% of the
+ * time. An accuracy over so few examples would be noise, so `examples` are all scored at every point, and at fewer points.
  */
 export function evaluationSchedule(
   { steps, batch }: { steps: number; batch: number },
-  also: number[] = [],
+  { also = [], examples = 0 }: { also?: number[]; examples?: number } = {},
 ): EvaluationSchedule {
-  const count = Math.min(steps, Math.max(4, Math.min(50, Math.round(steps / 30))));
+  const affordable = examples > 0 ? Math.round((1.5 * steps * batch) / examples) : Number.POSITIVE_INFINITY;
+  const count = Math.min(steps, Math.max(4, Math.min(50, Math.round(steps / 30), affordable)));
   const batches = Math.max(1, Math.floor(steps / 10 / Math.max(1, count - 1)));
   const regular = Array.from({ length: count + 1 }, (_, i) => Math.round((i * steps) / count));
   // Odd, so that a method with odd and even steps shows both.
@@ -34,4 +38,10 @@ export function evaluationSchedule(
     spectra: regular.filter((_, i) => i % Math.ceil(count / MOST_SPECTRA) === 0 || i === count),
     probes: (t) => (t - 1) % probeStride === 0,
   };
+}
+
+/** That of a race's runs, with further steps to stop at. */
+export function scheduleFor({ config, dataset }: RaceData, also: number[] = []): EvaluationSchedule {
+  const examples = dataset.kind === "examples" ? Math.min(VALIDATION_EXAMPLES, exampleCount(dataset.validation)) : 0;
+  return evaluationSchedule(config.training, { also, examples });
 }

@@ -7,6 +7,7 @@ import { MEMORY_KEYS, type Memory } from "../../gpu/ledger.ts";
 import type { RaceData } from "../inputs/race-data.ts";
 import type { RaceInputs } from "../inputs/race-inputs.ts";
 import { dataFor } from "../inputs/task-sequence.ts";
+import type { PlannedMemory } from "../step/memory-plan.ts";
 import { requireFit } from "./capacity.ts";
 import { type Checkpoint, readCheckpoint } from "./checkpoint.ts";
 import { adapterOf } from "./device-pool.ts";
@@ -39,7 +40,7 @@ export async function reuseOrCreateRuns(
     earlier.set(seedRun.identity.key, [...(earlier.get(seedRun.identity.key) ?? []), seedRun]);
   }
 
-  const plans = new Map<RunConfig, Memory | Error>();
+  const plans = new Map<RunConfig, PlannedMemory | Error>();
   const seedRuns: SeedRun[] = [];
   for (const identity of runIdentities(data.config)) {
     const reused = earlier.get(identity.key)?.shift();
@@ -49,7 +50,15 @@ export async function reuseOrCreateRuns(
     }
     const plan = plans.get(identity.run) ?? (await planned(data, identity.run, gpu));
     plans.set(identity.run, plan);
-    const seedRun = new SeedRun(identity, data, emptyResult(identity, plan instanceof Error ? NO_MEMORY : plan));
+    const seedRun = new SeedRun(
+      identity,
+      data,
+      emptyResult(
+        identity,
+        plan instanceof Error ? { memory: NO_MEMORY, sharedState: 0 } : plan,
+        data.dataset.kind === "examples",
+      ),
+    );
     if (plan instanceof Error) seedRun.fail(plan.message);
     seedRuns.push(seedRun);
   }
@@ -57,7 +66,7 @@ export async function reuseOrCreateRuns(
 }
 
 /** A run that is too large refuses the race. One that cannot be planned for another reason fails alone. */
-async function planned(data: RaceData, run: RunConfig, gpu: Gpu): Promise<Memory | Error> {
+async function planned(data: RaceData, run: RunConfig, gpu: Gpu): Promise<PlannedMemory | Error> {
   // Lets the worker answer between the plans of a large race.
   await new Promise((resolve) => setTimeout(resolve));
   try {

@@ -1,7 +1,7 @@
 import type { RunIdentity } from "../../experiment/config/identity.ts";
 import type { RunResult, Series } from "../../experiment/results/results.ts";
-import type { Memory } from "../../gpu/ledger.ts";
 import type { Spectra } from "../inspection/spectra.ts";
+import type { PlannedMemory } from "../step/memory-plan.ts";
 import type { StepReport } from "../step/step-report.ts";
 import { type Divergence, finalDivergence, isPlausible, trainingDivergence } from "./divergence.ts";
 
@@ -9,10 +9,39 @@ import { type Divergence, finalDivergence, isPlausible, trainingDivergence } fro
 const SPARSE_POINTS = 200;
 const SPECTRUM_DIGITS = 5;
 
-export function emptyResult({ run: { label, method }, seed }: RunIdentity, memory: Memory): RunResult {
-  const series = { trainLoss: [], valLoss: [], stableRank: [], optimizerState: [], elapsedMs: [] };
-  const figures = { steps: 0, valLoss: null, stepMs: null, dispatchesPerStep: null };
-  return { label, method, seed, status: "running", ...figures, memory, series };
+export interface Validation {
+  loss: number;
+  curveLoss: number;
+  /** Only examples have one. */
+  accuracy?: number;
+}
+
+export function emptyResult(
+  { run: { label, method }, seed }: RunIdentity,
+  { memory, sharedState }: PlannedMemory,
+  examples: boolean,
+): RunResult {
+  return {
+    label,
+    method,
+    seed,
+    status: "running",
+    steps: 0,
+    valLoss: null,
+    ...(examples && { accuracy: null }),
+    stepMs: null,
+    dispatchesPerStep: null,
+    memory,
+    ...(sharedState > 0 && { sharedState }),
+    series: {
+      trainLoss: [],
+      valLoss: [],
+      ...(examples && { accuracy: [] }),
+      stableRank: [],
+      optimizerState: [],
+      elapsedMs: [],
+    },
+  };
 }
 
 /** Writes what a run reports into its result, and judges whether it has diverged. Curves only grow, until it has. */
@@ -54,12 +83,16 @@ export class RunLog {
     }
   }
 
-  addValidation(step: number, loss: number): void {
+  /** `curveLoss` is on the curve's own windows, which after the last step are fewer than those of `loss`. */
+  addValidation(step: number, { loss, curveLoss, accuracy }: Validation): void {
     const { result, vocabulary } = this;
     if (step === this.totalSteps) this.judge(finalDivergence(result.series.trainLoss, loss, vocabulary));
     if (result.status !== "running" || !isPlausible(result.series.trainLoss, loss, vocabulary)) return;
-    result.series.valLoss.push([step, loss]);
+    result.series.valLoss.push([step, curveLoss]);
     result.valLoss = loss;
+    if (accuracy === undefined) return;
+    result.series.accuracy?.push([step, accuracy]);
+    result.accuracy = accuracy;
   }
 
   addStableRanks(step: number, ranks: Record<string, number>): void {
@@ -108,6 +141,9 @@ export class RunLog {
     series.trainLoss = series.trainLoss.filter(([step]) => step < divergence.onset);
     // A step's training loss judges the weights that the step before it left.
     series.valLoss = series.valLoss.filter(([step]) => step < divergence.onset - 1);
+    if (!series.accuracy) return;
+    series.accuracy = series.accuracy.slice(0, series.valLoss.length);
+    result.accuracy = null;
   }
 }
 

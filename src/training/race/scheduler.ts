@@ -1,6 +1,8 @@
 import { messageOf } from "../../common/errors.ts";
 import { tokenCount } from "../../data/dataset.ts";
+import { exampleCount } from "../../data/examples.ts";
 import { stepsDone } from "../../experiment/results/progress.ts";
+
 import { adapterName, type Results } from "../../experiment/results/results.ts";
 import { DeviceLost, type Gpu } from "../../gpu/device.ts";
 import type { RaceData } from "../inputs/race-data.ts";
@@ -22,6 +24,14 @@ export interface RaceEvents {
   notify(notice: string): void;
 }
 
+function sizesOf({ dataset, shape }: RaceData): Results["data"] {
+  const sizes = { tokens: tokenCount(dataset), vocabulary: shape.vocabulary };
+  if (dataset.kind === "text") return sizes;
+  const { train, validation } = dataset;
+  const tooLong = train.tooLong + validation.tooLong;
+  return { ...sizes, examples: { train: exampleCount(train), validation: exampleCount(validation), tooLong } };
+}
+
 /** Runs taking turns on one device. It decides only when work happens, which no run's numbers depend on. */
 export class RaceScheduler {
   readonly results: Results;
@@ -37,13 +47,12 @@ export class RaceScheduler {
     private readonly devices: DevicePool,
     private readonly events: RaceEvents,
   ) {
-    const { config, dataset, shape } = data;
-    const sizes = { tokens: tokenCount(dataset), vocabulary: shape.vocabulary };
+    const { config } = data;
     this.results = {
       version: 1,
       config,
       adapter: adapterOf(gpu),
-      data: sizes,
+      data: sizesOf(data),
       runs: seedRuns.map((seedRun) => seedRun.result),
     };
     const seedOrder = ({ identity }: SeedRun): number => config.training.seeds.indexOf(identity.seed);

@@ -1,4 +1,4 @@
-import { trainingBatch, validationWindows } from "../../data/dataset.ts";
+import { trainingBatch, VALIDATION_WINDOWS, validationSet } from "../../data/dataset.ts";
 import { type ModelFolder, readFolder, writeFolder } from "../../data/model-files/folder.ts";
 import { scaleOf } from "../../experiment/config/config.ts";
 import type { RunIdentity } from "../../experiment/config/identity.ts";
@@ -7,15 +7,17 @@ import type { Gpu } from "../../gpu/device.ts";
 import { adamw } from "../../methods/elementwise/adamw.ts";
 import { withDefaults } from "../../methods/options.ts";
 import { FULL_PRECISION } from "../../model/precision.ts";
+import type { ModelShape } from "../../model/shape.ts";
 import type { RaceData } from "../inputs/race-data.ts";
 import { dataFor, taskEnds } from "../inputs/task-sequence.ts";
 import { compressionOf } from "../inspection/compression.ts";
-import { spectraOf } from "../inspection/spectra.ts";
+import { changeSpectra, type Spectra, spectraOf } from "../inspection/spectra.ts";
 import { DeviceRun, type RunSetup, type RunState } from "../run/device-run.ts";
 import type { SavedRun } from "./checkpoint.ts";
-import { type EvaluationSchedule, evaluationSchedule } from "./evaluation-schedule.ts";
+import { type EvaluationSchedule, scheduleFor } from "./evaluation-schedule.ts";
+import { forgettingOf } from "./forgetting.ts";
 import { pack, unpack } from "./pack.ts";
-import { RunLog } from "./run-log.ts";
+import { RunLog, type Validation } from "./run-log.ts";
 import { StepTimer } from "./step-timer.ts";
 import type { SubmitQueue } from "./submit-queue.ts";
 import { gridAfter } from "./task-grid.ts";
@@ -44,7 +46,7 @@ export class SeedRun {
     const { training } = data.config;
     this.data = dataFor(data, identity.run);
     this.log = new RunLog(result, training.steps, this.data.shape.vocabulary);
-    this.evaluations = evaluationSchedule(training, taskEnds(data, identity.run));
+    this.evaluations = scheduleFor(data, taskEnds(data, identity.run));
     const timedSteps = result.stepMs === null ? 0 : this.log.steps;
     this.timer = new StepTimer((result.stepMs ?? 0) * timedSteps, timedSteps);
   }
@@ -104,28 +106,34 @@ export class SeedRun {
   /** Takes validation loss and diagnostics, and after the last step the model. Nothing may be in flight. */
   async observe(): Promise<void> {
     const run = this.run as DeviceRun;
-    const { config, dataset } = this.data;
+    const { config } = this.data;
     const { t, measure } = run;
     const last = t === config.training.steps;
-    const windows = validationWindows(dataset, config.training.sequence, last ? undefined : this.evaluations.windows);
     // All is read before any is written, so that a device lost halfway leaves no point to be written twice.
     const ranks = config.diagnostics.stableRank ? await measure.stableRanks() : undefined;
-    const score = t > 0 ? await measure.score(windows) : undefined;
+    const validation =
+      t > 0 && (last || config.diagnostics.validationCurve) ? await this.validate(run, last) : undefined;
     const grid = await gridAfter(t, { data: this.data, run: this.identity.run, measure }, this.result.continual);
     const spectra = config.diagnostics.spectra && this.evaluations.spectra.includes(t) && (await spectraOf(run));
+    const change = await this.changeSpectra(run, last);
+    const forgetting = last ? await this.forgetting(run) : undefined;
     const compression = config.diagnostics.compression && last && (await this.compression(run));
     const folder = last ? await this.export(run) : undefined;
 
     this.saved.observed = t;
     if (ranks) this.log.addStableRanks(t, ranks);
     if (spectra) this.log.addSpectra(t, spectra);
+    if (change) this.log.addSpectra(t, { change });
     if (grid) this.result.continual = grid;
-    if (!score) return;
-    this.log.addValidation(t, score.loss);
+    if (t === 0) return;
+    if (validation) this.log.addValidation(t, validation);
+    if (this.result.sharedState) this.result.sharedState = run.sharedStateBytes();
     Object.assign(this.result, { memory: run.memory(), dispatchesPerStep: run.dispatchesPerStep });
     if (last && this.running) {
       this.result.status = "finished";
       this.saved.folder = folder;
+      if (this.data.dataset.kind === "text") this.result.curveWindows = this.evaluations.windows;
+      if (forgetting) this.result.forgetting = forgetting;
       if (compression) this.result.compression = compression;
     }
   }
@@ -146,7 +154,7 @@ export class SeedRun {
     const { folder, state } = this.saved;
     if (this.run && this.running) return use(this.run, this.run.t);
     if (!folder && !(state && this.running)) return undefined;
-    const run = folder ? await this.reopen(gpu, folder) : await this.restore(gpu);
+    const run = folder ? await this.open(gpu, await readFolder(folder)) : await this.restore(gpu);
     try {
       return await use(run, folder ? this.log.steps : run.t);
     } finally {
@@ -157,7 +165,7 @@ export class SeedRun {
   compression(run: DeviceRun): Promise<Compression> {
     const { config, dataset } = this.data;
     return compressionOf(run, {
-      validation: validationWindows(dataset, config.training.sequence),
+      validation: validationSet(dataset, config.training.sequence),
       calibration: (i) => trainingBatch(dataset, config.training, CALIBRATION_SEED, i),
     });
   }
@@ -165,6 +173,33 @@ export class SeedRun {
   async export(run: DeviceRun): Promise<ModelFolder> {
     const { shape } = run.programs.model;
     return writeFolder({ shape, tokenizer: this.data.dataset.tokenizer, weights: await run.measure.weights() });
+  }
+
+  private async validate({ measure }: DeviceRun, last: boolean): Promise<Validation> {
+    const { config, dataset } = this.data;
+    const { sequence } = config.training;
+    const { windows } = this.evaluations;
+    const curve = await measure.score(validationSet(dataset, sequence, windows));
+    if (dataset.kind === "examples") return { loss: curve.loss, curveLoss: curve.loss, accuracy: curve.exact };
+    const whole = last && windows < VALIDATION_WINDOWS ? await measure.score(validationSet(dataset, sequence)) : curve;
+    return { loss: whole.loss, curveLoss: curve.loss };
+  }
+
+  /** With the other spectra, and after the last step from a shipped model. */
+  private async changeSpectra(run: DeviceRun, last: boolean): Promise<Spectra["change"]> {
+    const { diagnostics, start } = this.data.config;
+    const { startingWeights } = run.programs;
+    const due = diagnostics.spectra
+      ? this.evaluations.spectra.includes(run.t)
+      : last && diagnostics.forgetting && start?.model;
+    return due && startingWeights && run.t > 0 ? changeSpectra(run, startingWeights) : undefined;
+  }
+
+  private async forgetting(run: DeviceRun): Promise<RunResult["forgetting"]> {
+    const { config, ownTexts, shape } = this.data;
+    const { startingWeights: weights } = run.programs;
+    if (!config.diagnostics.forgetting || !ownTexts || !weights) return undefined;
+    return forgettingOf(run, ownTexts, () => this.open(run.executor.gpu, { shape, weights }));
   }
 
   private get nextEvaluation(): number {
@@ -192,16 +227,19 @@ export class SeedRun {
     }
   }
 
-  /** A finished model, under a method that leaves its weights dense. It never steps, so it allocates no state. */
-  private async reopen(gpu: Gpu, folder: ModelFolder): Promise<DeviceRun> {
+  /** A model to ask, under a method that leaves its weights dense. It never steps, so it allocates no state. */
+  private open(
+    gpu: Gpu,
+    { shape: model, weights }: Pick<RunSetup, "weights"> & { shape: ModelShape },
+  ): Promise<DeviceRun> {
     const options = withDefaults(adamw.options, {}, scaleOf(this.data.config));
-    const { shape: model, weights } = await readFolder(folder);
     return DeviceRun.create(gpu, {
       ...this.setup,
       model,
       method: adamw.id,
       options,
       precision: FULL_PRECISION,
+      control: undefined,
       weights,
     });
   }

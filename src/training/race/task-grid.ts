@@ -1,4 +1,4 @@
-import { validationWindows } from "../../data/dataset.ts";
+import { validationSet } from "../../data/dataset.ts";
 import type { RunConfig } from "../../experiment/config/config.ts";
 import { withRow } from "../../experiment/results/continual.ts";
 import type { RunResult } from "../../experiment/results/results.ts";
@@ -16,7 +16,7 @@ export async function gridAfter(
   const tasks = data.taskSequence?.tasks.slice(0, ends.length) ?? [];
   const row: Score[] = [];
   for (const [task, { dataset }] of tasks.slice(0, ends.indexOf(t) + 1).entries()) {
-    row.push(await measure.score(validationWindows(dataset, data.config.training.sequence), task));
+    row.push(await measure.score(validationSet(dataset, data.config.training.sequence), task));
   }
   if (row.length === 0 || !row.every(({ loss }) => Number.isFinite(loss))) return grid;
   return withRow(grid ?? { tasks: tasks.map(({ name }) => name), loss: [], accuracy: [] }, row);

@@ -6,6 +6,7 @@ import type { Stack } from "../../model/stack.ts";
 import { modelStacks } from "../../model/transformer.ts";
 import { input, type Tensor } from "../../ops/tensor/tensor.ts";
 import { withCalibrations } from "../step/calibration.ts";
+import { sharedStateBytes } from "../step/outer-weights.ts";
 import { RunPrograms, type RunSetup } from "../step/run-programs.ts";
 import { originOf } from "../step/task-heads.ts";
 import { Measurements } from "./measurements.ts";
@@ -88,6 +89,11 @@ export class DeviceRun {
     return { ...this.executor.ledger.memory };
   }
 
+  /** The part of the optimizer state that is the shared AdamW's. */
+  sharedStateBytes(): number {
+    return sharedStateBytes(this.executor.ledger);
+  }
+
   /** As of the last step submitted. */
   async save(): Promise<RunState> {
     const host = structuredClone({ position: this.submitter.position, hostState: this.programs.recorder.hostState });
@@ -105,8 +111,8 @@ export class DeviceRun {
   }
 
   private async initialize(): Promise<void> {
-    const { setup, recorder } = this.programs;
-    const { weights, seed } = setup;
+    const { setup, recorder, startingWeights: weights } = this.programs;
+    const { seed } = setup;
     const given = modelStacks(setup.model);
     for (const [stack, form] of recorder.forms) {
       const origin = originOf(stack, given);

@@ -1,3 +1,4 @@
+import type { Windows } from "../../data/tokens.ts";
 import type { Executor } from "../../gpu/executor.ts";
 import { type Program, recordProgram } from "../../gpu/program.ts";
 import { PLAIN_PASS } from "../../model/pass.ts";
@@ -7,13 +8,22 @@ import { type Forms, matrixForms, transformer } from "../../model/transformer.ts
 import { score } from "../../ops/layers/cross-entropy.ts";
 import { stableRank } from "../../ops/linalg/stable-rank.ts";
 import { output } from "../../ops/tensor/tensor.ts";
-import { splitWindows } from "../step/run-programs.ts";
 import type { Training } from "../step/schedule.ts";
+import { scoredCount, splitWindows } from "../step/windows.ts";
 
 export interface Score {
   loss: number;
-  /** The share of targets that the model ranks first. */
+  /** The share of the scored targets that the model ranks first. */
   accuracy: number;
+  /** The share of the windows in which it ranks all of them first. */
+  exact: number;
+}
+
+/** Sums over the scored targets of one window. */
+interface RowScore {
+  loss: number;
+  hits: number;
+  scored: number;
 }
 
 /** Batches of an evaluation that are queued at once. */
@@ -42,34 +52,17 @@ export class Measurements {
     private readonly sizes: Pick<Training, "batch" | "sequence">,
   ) {}
 
-  /** Means over any number of windows [count, sequence + 1], with a task's head. */
-  async score(windows: Uint32Array, task = 0): Promise<Score> {
-    const { batch, sequence } = this.sizes;
-    const program = await this.compiled(`score ${task}`, () => {
-      const { inputs, targets } = splitWindows(() => this.tokens, this.sizes);
-      const { losses, accuracies } = score(
-        transformer(this.model, PLAIN_PASS, inputs, sequence, task).logits,
-        targets,
-        sequence,
-      );
-      output("losses", losses);
-      output("accuracies", accuracies);
-    });
-    const count = windows.length / (sequence + 1);
-    const total: Score = { loss: 0, accuracy: 0 };
-    for (let first = 0; first < count; first += IN_FLIGHT * batch) {
-      const starts = Array.from({ length: IN_FLIGHT }, (_, i) => first + i * batch).filter((start) => start < count);
-      const pending = starts.map((start) =>
-        this.run(program, windows.subarray(start * (sequence + 1)), batch * (sequence + 1)),
-      );
-      for (const [i, { losses, accuracies }] of (await Promise.all(pending)).entries()) {
-        for (let row = 0; row < Math.min(batch, count - starts[i]); row++) {
-          total.loss += losses[row] / count;
-          total.accuracy += accuracies[row] / count;
-        }
-      }
-    }
-    return total;
+  /** Over any number of windows, with a task's head. */
+  async score(groups: Windows[], task = 0): Promise<Score> {
+    const rows: RowScore[] = [];
+    for (const group of groups) rows.push(...(await this.scoreRows(group, task)));
+    const total = (pick: (row: RowScore) => number): number => rows.reduce((sum, row) => sum + pick(row), 0);
+    const scored = total((row) => row.scored);
+    return {
+      loss: total((row) => row.loss) / scored,
+      accuracy: total((row) => row.hits) / scored,
+      exact: total((row) => Number(row.hits === row.scored)) / rows.length,
+    };
   }
 
   /** ‖W‖²_F / ‖W‖²₂ / min(m, n) of each attention and MLP matrix, by name. It is 0 for a zero matrix. */
@@ -91,6 +84,34 @@ export class Measurements {
       Object.assign(outputs, await this.executor.once(() => output(key, form.dense())));
     }
     return byMember([...this.model.forms.keys()], outputs);
+  }
+
+  private async scoreRows({ windows, sequence }: Windows, task: number): Promise<RowScore[]> {
+    // As many tokens as a training step has, so that whatever trains can be scored.
+    const batch = Math.max(1, Math.floor((this.sizes.batch * this.sizes.sequence) / sequence));
+    const program = await this.compiled(`score ${task} ${sequence}`, () => {
+      const { inputs, targets } = splitWindows(() => this.tokens, { batch, sequence });
+      const { logits } = transformer(this.model, PLAIN_PASS, inputs, sequence, task);
+      const { losses, accuracies } = score(logits, targets, sequence);
+      output("losses", losses);
+      output("accuracies", accuracies);
+    });
+    const width = sequence + 1;
+    const count = windows.length / width;
+    const rows: RowScore[] = [];
+    while (rows.length < count) {
+      const starts = Array.from({ length: IN_FLIGHT }, (_, i) => rows.length + i * batch).filter(
+        (start) => start < count,
+      );
+      const pending = starts.map((start) => this.run(program, windows.subarray(start * width), batch * width));
+      for (const { losses, accuracies } of await Promise.all(pending)) {
+        for (let i = 0; i < batch && rows.length < count; i++) {
+          const scored = scoredCount(windows.subarray(rows.length * width + 1, (rows.length + 1) * width));
+          rows.push({ loss: losses[i] * sequence, hits: Math.round(accuracies[i] * sequence), scored });
+        }
+      }
+    }
+    return rows;
   }
 
   private async compiled(name: string, body: () => void): Promise<Program> {

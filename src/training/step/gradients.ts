@@ -33,9 +33,9 @@ export class Gradients {
     });
   }
 
-  /** Scales all gradients alike, so that their joint norm is at most `limit`. */
-  clip(limit: number): void {
-    const gradients = [...this.byUnit.values()];
+  /** Scales these units' gradients alike, so that their joint norm is at most `limit`. */
+  clip(limit: number, units: Unit[]): void {
+    const gradients = units.flatMap((unit) => this.byUnit.get(unit) ?? []);
     if (gradients.length === 0) return;
     const squares = temporary([gradients.length, 1, 1]);
     gradients.forEach((gradient, i) => {

@@ -8,10 +8,16 @@ import { sizeOf } from "../../gpu/view.ts";
 import type { ModelShape } from "../../model/shape.ts";
 import { modelStacks } from "../../model/transformer.ts";
 import { planCalibration } from "./calibration.ts";
+import { sharedStateBytes } from "./outer-weights.ts";
 import { RunPrograms, type RunSetup } from "./run-programs.ts";
 
-export interface Plan {
+export interface PlannedMemory {
   memory: Memory;
+  /** The part of `memory.optimizerState` that belongs to the AdamW which all runs share. */
+  sharedState: number;
+}
+
+export interface Plan extends PlannedMemory {
   /** The same with every float32 at two bytes, as papers count. What is packed, or an index, keeps its size. */
   twoBytes: Memory;
   stateElements: number;
@@ -31,7 +37,10 @@ function narrowedProgram(program: Program): Program {
   const { layout, persistent, activations, gradientBytes, activationBytes } = program;
   const kept = activations.reduce((bytes, storage) => bytes + bytesOf(narrowed(storage)), 0);
   return {
-    ...{ ...program, persistent: persistent.map(narrowed), gradientBytes: gradientBytes / 2, activationBytes: kept },
+    ...program,
+    persistent: persistent.map(narrowed),
+    gradientBytes: gradientBytes / 2,
+    activationBytes: kept,
     layout: { ...layout, bytes: (layout.bytes - activationBytes) / 2 + kept },
   };
 }
@@ -61,7 +70,13 @@ export function planRun(setup: Omit<RunSetup, "batch" | "seed">, profile: Profil
       planCalibration(profile, calibration, recordCalibration).forEach(enter);
     enter(steps.at(t));
   }
-  return { memory: ledger.memory, twoBytes: narrow.memory, stateElements: ledger.stateElements, largestTensorBytes };
+  return {
+    memory: ledger.memory,
+    twoBytes: narrow.memory,
+    sharedState: sharedStateBytes(ledger),
+    stateElements: ledger.stateElements,
+    largestTensorBytes,
+  };
 }
 
 /** The model of a config. `characters` is the size of its text's alphabet, which a built-in text need not be read for. */

@@ -1,3 +1,4 @@
+import type { RunControl } from "../../experiment/config/config.ts";
 import { ProgramCache } from "../../gpu/program-cache.ts";
 import { type Profile, recording } from "../../gpu/recording.ts";
 import type { Calibration } from "../../methods/calibration.ts";
@@ -11,11 +12,11 @@ import type { Precision } from "../../model/precision.ts";
 import type { ModelShape } from "../../model/shape.ts";
 import { type Forms, modelStacks, transformer } from "../../model/transformer.ts";
 import { crossEntropy } from "../../ops/layers/cross-entropy.ts";
-import type { TokenSource } from "../../ops/layers/embedding.ts";
 import { scheduleOf, type Training } from "./schedule.ts";
 import { StepRecorder } from "./step-recorder.ts";
 import { reportLoss } from "./step-report.ts";
 import { inheritHead, taskStarts } from "./task-heads.ts";
+import { splitWindows } from "./windows.ts";
 
 export interface RunSetup {
   model: ModelShape;
@@ -25,6 +26,7 @@ export interface RunSetup {
   /** All of them, defaults written out. */
   options: OptionValues;
   precision: Precision;
+  control?: RunControl;
   seed: number;
   /** The windows of step t, [batch, sequence + 1], from a task's text. A calibration asks for steps beyond the last. */
   batch: (t: number, task: number) => Uint32Array;
@@ -38,25 +40,6 @@ export function requireMethod(id: string): Method {
   const method = findMethod(id);
   if (!method) throw new Error(`There is no method "${id}".`);
   return method;
-}
-
-/** A window's inputs are all of its tokens but the last, and its targets all but the first. */
-export function splitWindows(
-  windows: (t: number) => Uint32Array,
-  { batch, sequence }: Pick<Training, "batch" | "sequence">,
-): { inputs: TokenSource; targets: TokenSource } {
-  const shifted = (by: number): TokenSource => ({
-    count: batch * sequence,
-    at: (t) => {
-      const [source, tokens] = [windows(t), new Uint32Array(batch * sequence)];
-      for (let row = 0; row < batch; row++) {
-        const start = row * (sequence + 1) + by;
-        tokens.set(source.subarray(start, start + sequence), row * sequence);
-      }
-      return tokens;
-    },
-  });
-  return { inputs: shifted(0), targets: shifted(1) };
 }
 
 /** All of a run that needs no device: its model, its method and the programs of its steps. */
@@ -74,18 +57,22 @@ export class RunPrograms {
     readonly setup: RunSetup,
     profile: Profile,
   ) {
-    const { training, options, precision, seed, weights } = setup;
+    const { training, options, precision, seed } = setup;
     const method = requireMethod(setup.method);
     const tasks = taskStarts(method, options, training.steps);
     const model = tasks ? { ...setup.model, tiedHead: false } : setup.model;
     this.tasks = tasks ?? [1];
     this.recorder = new StepRecorder({
-      ...{ ...training, schedule: scheduleOf(training), options, precision },
+      ...training,
+      schedule: scheduleOf(training),
+      options,
+      precision,
+      control: setup.control,
       method,
       tasks,
       stacks: modelStacks(model, tasks?.length),
       draws: new Draws(seed),
-      pretrained: weights !== undefined,
+      pretrained: this.startingWeights !== undefined,
     });
     this.model = { shape: model, forms: this.recorder.forms };
     const variants = (probing: boolean): ProgramCache =>
@@ -95,6 +82,11 @@ export class RunPrograms {
       });
     this.steps = variants(false);
     this.probedSteps = variants(true);
+  }
+
+  /** Absent if the seed draws them. */
+  get startingWeights(): RunSetup["weights"] {
+    return this.setup.control === "from-scratch" ? undefined : this.setup.weights;
   }
 
   /** Records the loss on a step's batch, and its backward pass. */

@@ -1,7 +1,7 @@
 import type { Config } from "../../experiment/config/config.ts";
 import type { HostValue } from "../../gpu/recording.ts";
 
-export type Training = Omit<Config["training"], "seeds">;
+export type Training = Omit<Config["training"], "seeds" | "outer"> & Partial<Pick<Config["training"], "outer">>;
 
 /** The share of the steps after warm-up for which `wsd` holds the peak rate. */
 const WSD_STABLE = 0.8;

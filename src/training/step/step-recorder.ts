@@ -1,20 +1,23 @@
+import { outerOf, type RunControl } from "../../experiment/config/config.ts";
 import { type HostValue, recording } from "../../gpu/recording.ts";
 import type { Calibration } from "../../methods/calibration.ts";
 import type { Draws } from "../../methods/draws.ts";
+import { ADAM_DEFAULTS, adamwUpdate } from "../../methods/elementwise/adamw.ts";
 import { fallbackRule } from "../../methods/fallback.ts";
 import type { Method, Optimizer, Step, Unit, Update } from "../../methods/method.ts";
-import type { OptionValues } from "../../methods/options.ts";
+import type { OptionValues, OuterSetting } from "../../methods/options.ts";
 import { State } from "../../methods/state.ts";
 import { denseForm } from "../../model/form.ts";
 import { withPrecision } from "../../model/low-precision.ts";
 import { type Pass, PLAIN_PASS } from "../../model/pass.ts";
-import type { Precision } from "../../model/precision.ts";
+import { FULL_PRECISION, type Precision } from "../../model/precision.ts";
 import type { Stack } from "../../model/stack.ts";
 import type { Forms } from "../../model/transformer.ts";
 import { underflowDuring } from "../../ops/precision/packed.ts";
 import { type Expr, expr } from "../../ops/tensor/expression.ts";
 import type { Tensor } from "../../ops/tensor/tensor.ts";
 import { Gradients } from "./gradients.ts";
+import { confined, SHARED_SCOPE, treatmentOf } from "./outer-weights.ts";
 import { reportInUse, reportProbe } from "./step-report.ts";
 import { withTaskHeads } from "./task-heads.ts";
 import { unitsOf } from "./units.ts";
@@ -29,6 +32,11 @@ export interface RecorderSetup {
   sequence: number;
   schedule: HostValue;
   clip: number;
+  /** "method" if left out. */
+  outer?: OuterSetting;
+  /** The peak learning rate of the shared AdamW. */
+  outerLr?: number;
+  control?: RunControl;
   draws: Draws;
   pretrained: boolean;
   /** The first step of each task, if the method has tasks. */
@@ -37,13 +45,21 @@ export interface RecorderSetup {
   referenceCase?: boolean;
 }
 
+interface TrainedUnit {
+  unit: Unit;
+  state: State;
+  update: Update;
+  /** Under the AdamW that all runs share, and not under the method. */
+  shared: boolean;
+}
+
 /** A method joined to a set of weights through its seams. Training and replaying a case both go through it. */
 export class StepRecorder {
   readonly optimizer: Optimizer;
   readonly forms: Forms;
   /** The method's own data on the host. */
   hostState: object = {};
-  private readonly units: { unit: Unit; state: State; update: Update }[];
+  private readonly units: TrainedUnit[];
 
   constructor(private readonly setup: RecorderSetup) {
     const { method, options, precision, stacks, steps, batch, sequence, draws, pretrained, referenceCase } = setup;
@@ -53,6 +69,8 @@ export class StepRecorder {
     };
     const state = new State("method", precision);
     const { tasks = [1] } = setup;
+    const outer = outerOf(setup);
+    const treatment = treatmentOf(stacks, outer, setup.control);
     const own = method.optimizer({
       tasks,
       options,
@@ -61,11 +79,15 @@ export class StepRecorder {
       batch,
       sequence,
       pretrained,
+      outer,
       state,
       draws,
       hostState,
     });
-    const optimizer = withTaskHeads(own, tasks);
+    const optimizer = withTaskHeads(
+      confined(own, (stack) => treatment(stack) === "method"),
+      tasks,
+    );
     this.optimizer = optimizer;
     this.forms = new Map(
       stacks.map((stack) => [stack, (stack.role === "matrix" && optimizer.form?.(stack)) || denseForm(stack)]),
@@ -73,15 +95,20 @@ export class StepRecorder {
 
     const trained = [...this.forms.values()].flatMap((form) => form.parts).filter((part) => !part.frozen);
     this.units = trained
+      .filter(({ stack }) => treatment(stack) !== "frozen")
       .flatMap((parameter) => unitsOf(parameter, optimizer))
       .map((unit) => {
+        if (treatment(unit.stack) === "shared") return this.sharedUnit(unit);
         const rule = referenceCase || optimizer.takes(unit) ? optimizer.rule : (optimizer.fallback ?? fallbackRule);
         const context = {
-          ...{ unit, weight: unit.weight, steps, state: new State(unit.key, precision) },
+          unit,
+          weight: unit.weight,
+          steps,
+          state: new State(unit.key, precision),
           options: unit.vector && !referenceCase ? { ...options, weightDecay: 0 } : options,
           draws: draws.within(`${unit.stack.key}/${unit.parameter.part}`, unit.first),
         };
-        return { unit, state: context.state, update: rule(context) };
+        return { unit, state: context.state, update: rule(context), shared: false };
       });
   }
 
@@ -106,7 +133,8 @@ export class StepRecorder {
       gradients: (parameter, site) => gradients.slots(parameter, site),
     };
     differentiate(withPrecision(pass, this.setup.precision));
-    if (this.setup.clip > 0 && optimizer.clips !== false) gradients.clip(this.setup.clip);
+    const clipped = active.filter(({ shared }) => shared || optimizer.clips !== false).map(({ unit }) => unit);
+    if (this.setup.clip > 0) gradients.clip(this.setup.clip, clipped);
 
     for (const { unit, update } of active) {
       const probes: [string, () => Expr][] = [];
@@ -132,8 +160,23 @@ export class StepRecorder {
 
   /** Records one batch of a calibration. `forward` records the forward pass with the pass that it is given. */
   recordCalibration(calibration: Calibration, forward: (pass: Pass) => void): void {
-    for (const { state } of this.units) state.release();
+    for (const { state, shared } of this.units) if (!shared) state.release();
     forward({ ...PLAIN_PASS, save: (x, purpose) => void calibration.watch(x, purpose) });
+  }
+
+  /** Nothing of the run reaches this AdamW but the schedule: not its options, its restarts or its precision. */
+  private sharedUnit(unit: Unit): TrainedUnit {
+    const { outerLr: lr = 0, schedule, tasks = [1] } = this.setup;
+    const state = new State(SHARED_SCOPE + unit.key, FULL_PRECISION);
+    // A task's head begins to train with its task.
+    const first = unit.stack.role === "head" ? tasks[unit.first] : 1;
+    const adamw = adamwUpdate(
+      { weight: unit.weight, state },
+      { ...ADAM_DEFAULTS, lr, weightDecay: 0 },
+      (t) => t - first + 1,
+    );
+    const update: Update = (gradient, step) => adamw(gradient, { ...step, rate: (peak) => (t) => peak * schedule(t) });
+    return { unit, state, update, shared: true };
   }
 
   private reportHostProbes(): void {

@@ -1,4 +1,4 @@
-import { CORPUS_IDS } from "../../data/corpora.ts";
+import { CONTINUAL_CORPORA } from "../../data/corpora.ts";
 import { recording } from "../../gpu/recording.ts";
 import type { Method, Optimizer } from "../../methods/method.ts";
 import type { OptionValues } from "../../methods/options.ts";
@@ -7,7 +7,7 @@ import type { Stack } from "../../model/stack.ts";
 import type { Forms } from "../../model/transformer.ts";
 
 /** The experiment's own text, and then the built-in ones that differ from it. */
-export const MAX_TASKS = CORPUS_IDS.length;
+export const MAX_TASKS = CONTINUAL_CORPORA.length;
 
 /** The first step of each task of a training run, if its method has tasks. */
 export function taskStarts(method: Method, options: OptionValues, steps: number): number[] | undefined {

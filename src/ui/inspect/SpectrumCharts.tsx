@@ -8,7 +8,12 @@ import type { Entry } from "../state/entries.ts";
 import { curvesBy } from "./curves.ts";
 import type { Matrix } from "./matrices.ts";
 
-export const SPECTRUM_NAMES: Record<SpectrumOf, string> = { weight: "Weight", gradient: "Gradient", update: "Update" };
+export const SPECTRUM_NAMES: Record<SpectrumOf, string> = {
+  weight: "Weight",
+  gradient: "Gradient",
+  update: "Update",
+  change: "W − W₀",
+};
 
 const HELP: Record<SpectrumOf, string> = {
   weight: "How much the matrix stretches each of its directions, strongest first. A factored weight is multiplied out.",
@@ -16,6 +21,8 @@ const HELP: Record<SpectrumOf, string> = {
     "The exact gradient on the next step's batch, whatever part of it the method sees. A few directions usually dominate.",
   update:
     "What the next step adds to the weight, without weight decay. Muon's is nearly flat; a low-rank method's ends at its rank.",
+  change:
+    "All that fine-tuning has added to the starting model's weight. LoRA's ends at its rank, where BAdam's and AdamW's go on to the last direction.",
 };
 
 const SHOWN_STEPS = 5;
@@ -50,7 +57,7 @@ export function SpectrumCharts({ entry, entries, matrix, empty }: SpectrumCharts
     curvesBy(entries, ({ spectra }) => pointsOf(spectra?.[of]?.[matrix.name]?.at(-1)?.[1] ?? [], of));
   return (
     <div className="inspect-charts">
-      {SPECTRA.map((of) => (
+      {SPECTRA.filter((of) => of !== "change" || entries.some(({ seeds }) => seeds[0]?.spectra?.change)).map((of) => (
         <LineChart
           key={of}
           title={`${SPECTRUM_NAMES[of]} spectrum`}

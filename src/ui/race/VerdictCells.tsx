@@ -1,6 +1,6 @@
 import type { ReactElement } from "react";
 import { formatLoss } from "../../common/format.ts";
-import type { Verdict } from "../../experiment/results/summary.ts";
+import type { Verdict } from "../../experiment/results/verdict.ts";
 import { Badge } from "../kit/surfaces.tsx";
 
 export const NONE = <span className="faint">–</span>;

@@ -1,0 +1,59 @@
+import type { Problem } from "../../common/errors.ts";
+import { SHIPPED_MODELS } from "../../data/shipped-models.ts";
+import type { Config } from "./config.ts";
+
+type Settings = Omit<Config, "runs">;
+type Report = (path: string, message: string) => void;
+
+const FILE_KEYS = ["hash", "encoding", "field", "prompt", "answer", "validationFile", "validationHash"] as const;
+
+function checkModel({ model }: Settings, report: Report): void {
+  const headSize = model.width / model.heads;
+  if (!Number.isInteger(headSize)) {
+    report("model.heads", `${model.heads} heads do not divide the width, ${model.width}. Change either.`);
+  } else if (model.architecture === "llama" && headSize % 2 === 1) {
+    report("model.heads", `LLaMA rotates pairs of channels, so width / heads must be even, not ${headSize}.`);
+  }
+}
+
+function checkData({ data }: Settings, report: Report): void {
+  const sources = (["corpus", "task", "file"] as const).filter((key) => data[key]);
+  if (sources.length > 1) report("data", `Give "${sources[0]}" or "${sources[1]}", not both.`);
+  if (!data.file) {
+    for (const key of FILE_KEYS.filter((each) => data[each])) {
+      report(`data.${key}`, 'This applies only to your own text. Add "file", or remove it.');
+    }
+    return;
+  }
+  if (data.prompt && !data.answer) report("data.answer", "Missing: name the field that holds each prompt's answer.");
+  if (data.answer && !data.prompt) report("data.prompt", "Missing: name the field that holds each answer's prompt.");
+  if (data.answer && data.field)
+    report("data.field", 'Give "field" for running text, or "prompt" and "answer" for examples.');
+  if (data.validationHash && !data.validationFile)
+    report("data.validationHash", 'Add "validationFile", or remove this.');
+}
+
+function checkStart({ start, model, data }: Settings, report: Report): void {
+  if (start && !start.model === !start.folder) {
+    report("start", 'Give either "model", as in { "model": "base" }, or the path of a "folder".');
+  }
+  if (!start?.model) return;
+  const { sizes, hash } = SHIPPED_MODELS[start.model];
+  for (const [key, size] of Object.entries(sizes)) {
+    if (model[key as keyof typeof sizes] === size) continue;
+    report(`model.${key}`, `The starting model "${start.model}" has ${JSON.stringify(size)}. Leave this out.`);
+  }
+  if (data.tokens !== "characters") report("data.tokens", `The starting model "${start.model}" needs "characters".`);
+  if (start.hash !== hash) report("start.hash", `These are not the weights of "${start.model}". Leave this out.`);
+}
+
+/** Values that are each valid but do not go together. */
+export function conflicts(settings: Settings): Problem[] {
+  const problems: Problem[] = [];
+  const report: Report = (path, message) => void problems.push({ path: path.split("."), message });
+  for (const check of [checkModel, checkData, checkStart]) check(settings, report);
+  const { seeds } = settings.training;
+  const repeated = seeds.find((seed, index) => seeds.indexOf(seed) !== index);
+  if (repeated !== undefined) report("training.seeds", `Seed ${repeated} is listed twice, and would count twice.`);
+  return problems;
+}

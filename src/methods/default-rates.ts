@@ -1,0 +1,31 @@
+import type { NumberOption, Options, Scale } from "./options.ts";
+import FACTORS from "./rate-factors.json" with { type: "json" };
+
+/**
+ * A method declares the learning rate that suits it when it treats the outer weights in its own way. For the other
+ * settings, `rate-factors.json` holds the factor on that rate which won the sweeps in `records/`.
+ */
+const TABLES: Record<keyof typeof FACTORS, Partial<Record<string, number>>> = FACTORS;
+
+function rateFactor(id: string, { outer = "method", fineTuning, headOnly }: Scale): number {
+  if (headOnly) return TABLES.fineTuning["head-only"] ?? 1;
+  const pretraining = outer === "method" ? undefined : TABLES[outer][id];
+  return (fineTuning ? TABLES.fineTuning[id] : undefined) ?? pretraining ?? 1;
+}
+
+/** A method's options, with a default learning rate that follows the setting. */
+export function withTunedRate(id: string, options: Options): Options {
+  const lr = options.lr as NumberOption;
+  const tuned: NumberOption = {
+    ...lr,
+    default: (scale, earlier) =>
+      (typeof lr.default === "function" ? lr.default(scale, earlier) : lr.default) * rateFactor(id, scale),
+  };
+  return { ...options, lr: tuned };
+}
+
+/** The default of `training.outerLr`. */
+export function sharedLearningRate({ width, fineTuning }: Scale): number {
+  if (fineTuning) return 0.004;
+  return width <= 64 ? 0.016 : 0.008;
+}
