@@ -36,7 +36,7 @@ function byPreset(values: OptionValue[]): string {
 }
 
 function describeVariant({ name, options }: Variant): string {
-  const values = SCALES.map((scale) => (typeof options === "function" ? options(scale) : options));
+  const values = SCALES.map((scale) => (typeof options === "function" ? options(scale, {}) : options));
   const settings = Object.keys(values[0]).map((key) => `\`${key}\` ${byPreset(values.map((each) => each[key]))}`);
   return `**${name}**: ${settings.join(", ")}.`;
 }

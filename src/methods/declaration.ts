@@ -20,7 +20,8 @@ export interface Paper {
 /** A named setting of a method's options, offered as a ready run. */
 export interface Variant {
   name: string;
-  options: OptionValues | ((scale: Scale) => OptionValues);
+  /** They may follow the experiment's size, and the options that the run gives itself. */
+  options: OptionValues | ((scale: Scale, given: OptionValues) => OptionValues);
 }
 
 /** A number per matrix that a method can report about itself while it trains. */

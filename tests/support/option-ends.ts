@@ -15,7 +15,7 @@ export function extremeSettings(method) {
   const usual = smallSetup(method.id, SMALL);
   return [
     ...(method.variants ?? []).map(({ options }) =>
-      typeof options === "function" ? options(scaleOf(usual)) : options,
+      typeof options === "function" ? options(scaleOf(usual), {}) : options,
     ),
     ...Object.entries(method.options).flatMap(([name, option]) =>
       endsOf(option).flatMap((end) => (end === usual.options[name] ? [] : [{ [name]: end }])),

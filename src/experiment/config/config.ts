@@ -97,6 +97,7 @@ const homeOf = (key: string): string | undefined =>
 export const runSchema = section(
   {
     method: text(LIMITS.labelLength),
+    variant: text(LIMITS.labelLength).optional().describe("A variant of the method, which supplies the defaults."),
     label: text(LIMITS.labelLength).normalize("NFC").optional().describe("The run's name in charts and tables."),
     // Checked once the method is known.
     options: z.custom<OptionValues>().optional(),

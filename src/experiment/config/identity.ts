@@ -33,8 +33,9 @@ function diagnosticsOf({ diagnostics }: Config): object {
   return { ...rest, ...(!validationCurve && { validationCurve }), ...(!forgetting && { forgetting }) };
 }
 
+/** A run's label and variant only name it: its options say all that it does. */
 export function runKey(run: RunConfig): string {
-  return keyOf({ ...run, label: "" });
+  return keyOf({ ...run, label: "", variant: undefined });
 }
 
 /** A config's runs and seeds, in the order of its results. */
@@ -85,7 +86,7 @@ export function resumeConflict(earlier: Config, config: Config): string | undefi
     ...rest,
     data: { ...data, file: undefined },
     start: start?.hash,
-    runs: runs.slice(0, earlier.runs.length),
+    runs: runs.slice(0, earlier.runs.length).map((run) => ({ ...run, variant: undefined })),
   });
   return firstDifference(content(earlier), content(config));
 }

@@ -1,26 +1,10 @@
 import { LIMITS } from "../../common/limits.ts";
-import { type OptionValues, type Scale, withDefaults } from "../../methods/options.ts";
 import { FULL_PRECISION } from "../../model/precision.ts";
 import { type Config, type RunConfig, scaleOf } from "./config.ts";
-import { freeLabel, READY_RUNS, type ReadyRun } from "./runs.ts";
+import { freeLabel, READY_RUNS } from "./runs.ts";
+import { readyRunOf } from "./variants.ts";
 
 const MOST_DIFFERENCES_NAMED = 3;
-
-export function variantOptions({ variant }: ReadyRun, scale: Scale): OptionValues {
-  return typeof variant?.options === "function" ? variant.options(scale) : (variant?.options ?? {});
-}
-
-/** The variant that a run is, whatever rate it has been tuned to, or else its plain method. */
-export function readyRunOf(run: RunConfig, scale: Scale): ReadyRun {
-  const [plain, ...variants] = READY_RUNS.filter(({ method }) => method.id === run.method);
-  const defaults = withDefaults(plain.method.options, {}, scale);
-  const matches = (ready: ReadyRun): boolean => {
-    const own = Object.entries(variantOptions(ready, scale)).filter(([name, value]) => value !== defaults[name]);
-    const telling = own.length > 1 ? own.filter(([name]) => name !== "lr") : own;
-    return telling.length > 0 && telling.every(([name, value]) => run.options[name] === value);
-  };
-  return variants.findLast(matches) ?? plain;
-}
 
 export function precisionWords({ precision }: RunConfig): string[] {
   return Object.entries(precision)

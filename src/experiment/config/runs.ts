@@ -55,27 +55,43 @@ export function optionsSchema(method: Declaration): z.ZodType<OptionValues> {
   return optionsSchemas.get(method) as z.ZodType<OptionValues>;
 }
 
+/** The options that a ready run sets, beside those that are `given`. */
+export function variantOptions({ variant }: ReadyRun, scale: Scale, given: OptionValues = {}): OptionValues {
+  return typeof variant?.options === "function" ? variant.options(scale, given) : (variant?.options ?? {});
+}
+
+function requireVariant(method: Declaration, name: string, path: Path): ReadyRun {
+  const ready = findReadyRun(name);
+  if (ready?.variant && ready.method === method) return ready;
+  const names = (method.variants ?? []).map((variant) => variant.name);
+  throw new InputError([{ path, message: unknownName(`variant of ${method.name}`, name, names) }]);
+}
+
 export function resolveRun(run: ParsedRun, settings: Omit<Config, "runs">, at: Path): RunConfig {
-  const ready = findReadyRun(run.method);
-  if (!ready) {
+  const named = findReadyRun(run.method);
+  if (!named) {
     const ids = METHODS.map(({ id }) => id);
     throw new InputError([{ path: [...at, "method"], message: unknownName("method", run.method, ids) }]);
   }
-  const { method, variant } = ready;
+  const { method } = named;
+  const ready = run.variant === undefined ? named : requireVariant(method, run.variant, [...at, "variant"]);
   const control = run.control ?? ready.control;
   if (control === "head-only" && method !== adamw) {
     throw new InputError([{ path: [...at, "control"], message: 'The head trains alone only under "adamw".' }]);
   }
   const scale = scaleOf(settings, control);
   const path = [...at, "options"];
-  const preset = typeof variant?.options === "function" ? variant.options(scale) : variant?.options;
   const given = validate(optionsSchema(method), run.options ?? {}, path);
+  const preset = variantOptions(ready, scale, given);
   // A default that follows the size can leave its range too, and would then spoil the link.
   const options = validate(optionsSchema(method), withDefaults(method.options, { ...preset, ...given }, scale), path);
   const refusal = method.refuse?.(options, scale) ?? refuseData(method, options, settings);
   if (refusal) throw new InputError([{ path, message: refusal }]);
   const label = run.label ?? (ready.control || !control ? ready.label : `${ready.label}, ${control.replace("-", " ")}`);
-  return { method: method.id, label, options, precision: run.precision, ...(control && { control }) };
+  const resolved: RunConfig = { method: method.id, label, options, precision: run.precision };
+  if (control) resolved.control = control;
+  if (run.variant !== undefined) resolved.variant = ready.label;
+  return resolved;
 }
 
 function refuseData(

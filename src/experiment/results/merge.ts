@@ -1,6 +1,6 @@
 import { InputError, quote } from "../../common/errors.ts";
 import type { Config, RunConfig } from "../config/config.ts";
-import { firstDifference } from "../config/identity.ts";
+import { firstDifference, runKey } from "../config/identity.ts";
 import { resolveConfig } from "../config/resolve.ts";
 import { adapterName, groupBySeed, type Results, type RunResult } from "./results.ts";
 
@@ -13,7 +13,7 @@ function conditions({ config, data }: Results): object {
 
 /** Keys for a config's runs. Identical runs in one config stay apart. */
 function runKeys({ runs }: Config): string[] {
-  const texts = runs.map((run) => JSON.stringify(run));
+  const texts = runs.map((run) => run.label + runKey(run));
   return texts.map((text, index) => text + texts.slice(0, index).filter((other) => other === text).length);
 }
 

@@ -114,7 +114,7 @@ export const adarankgrad = defineMethod({
   confirmed: { against: "paper only" },
   options: OPTIONS,
   variants: [
-    { name: "AdaRankGrad, fixed rank", options: (scale) => ({ minRank: quarterWidth(scale) }) },
+    { name: "AdaRankGrad, fixed rank", options: (scale, given) => ({ minRank: given.rank ?? quarterWidth(scale) }) },
     { name: "AdaRankGrad, fixed interval", options: { trigger: 0 } },
   ],
   probes: {

@@ -1,12 +1,12 @@
 import type { ReactElement } from "react";
 import { LIMITS } from "../../common/limits.ts";
 import { type Config, scaleOf } from "../../experiment/config/config.ts";
-import { readyRunOf } from "../../experiment/config/run-names.ts";
+import { changedOptions, readyRunOf } from "../../experiment/config/variants.ts";
 import type { Option, OptionValue } from "../../methods/options.ts";
 import { ACTIVATION_FORMATS, MATMUL_FORMATS, type Precision, ROUNDINGS, STATE_FORMATS } from "../../model/precision.ts";
 import { Button } from "../kit/Button.tsx";
 import { CheckField, NumberField, SelectField, TextField } from "../kit/fields.tsx";
-import { changedOptions, type Draft } from "../state/drafts.ts";
+import type { Draft } from "../state/drafts.ts";
 
 const PRECISION_FIELDS: [key: keyof Precision, label: string, choices: readonly string[], help: string][] = [
   ["state", "State", STATE_FORMATS, "How the optimizer's moments are stored."],

@@ -2,13 +2,13 @@ import { ChevronDown, Copy, Plus, Trash2 } from "lucide-react";
 import { type ReactElement, useState } from "react";
 import { type Config, scaleOf } from "../../experiment/config/config.ts";
 import { precisionWords } from "../../experiment/config/run-names.ts";
+import { changedOptions } from "../../experiment/config/variants.ts";
 import { lookOf, Swatch } from "../chart/look.tsx";
 import { highlight, highlights } from "../chart/pointer.ts";
 import { Boundary } from "../kit/Boundary.tsx";
 import { Button, IconButton } from "../kit/Button.tsx";
 import { onDemand } from "../kit/onDemand.ts";
 import { tell } from "../messages.ts";
-import { changedOptions } from "../state/drafts.ts";
 import { addRun, duplicateRun, edit, freeSlot, removeRun, toggleHidden, useExperiment } from "../state/experiment.ts";
 import { RunForm } from "./RunForm.tsx";
 
