@@ -43,6 +43,17 @@ export class App {
     await expect(this.state).toHaveText("Ready");
   }
 
+  saved = () => this.page.getByRole("list", { name: "Saved experiments" }).getByRole("listitem");
+  follow = (name) => this.page.getByRole("link", { name, exact: true }).click();
+  passes = (share) => expect.poll(this.done, { timeout: 200_000 }).toBeGreaterThan(share);
+
+  /** Opens the history, which first writes all that is due. */
+  async history() {
+    await this.button("History").click();
+    await expect(this.saved().first().or(this.page.getByText("Nothing yet"))).toBeVisible();
+    return this.saved();
+  }
+
   finished = () => expect(this.state).toHaveText("Finished", { timeout: 200_000 });
 
   async race(config) {

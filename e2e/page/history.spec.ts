@@ -2,14 +2,13 @@ import { expect } from "@playwright/test";
 import { App, drawnResults, numbers, QUICK, test, withSteps } from "./app.ts";
 
 const LONGER = withSteps(QUICK, 600);
-const saved = (page) => page.getByRole("list", { name: "Saved experiments" }).getByRole("listitem");
 
 async function pauseOnTheWay(app) {
   await app.button("Start").click();
   await app.page.waitForFunction(() => document.querySelector("progress").value > 0, null, { timeout: 120_000 });
   await app.button("Pause").dispatchEvent("click");
   await app.button("History").click();
-  await expect(saved(app.page)).toContainText("% done");
+  await expect(app.saved()).toContainText("% done");
 }
 
 test("a reload offers to go on, to the same bits, and two tabs keep their own records @slow", async ({
@@ -29,7 +28,7 @@ test("a reload offers to go on, to the same bits, and two tabs keep their own re
   await app.finished();
   expect(numbers(await app.results())).toEqual(numbers(unbroken));
   await app.button("History").click();
-  await expect(saved(page)).toHaveCount(2);
+  await expect(app.saved()).toHaveCount(2);
   await expect(page.getByText("% done")).toHaveCount(0);
 });
 
@@ -40,17 +39,18 @@ test("experiments are renamed, compared, reopened with their models, and deleted
   await app.type("Steps", "12");
   await app.race();
   await app.button("History").click();
-  await expect(saved(page)).toHaveCount(2);
+  await expect(app.saved()).toHaveCount(2);
   await page.goto("./");
 
   await app.button("History").click();
-  await saved(page)
+  await app
+    .saved()
     .last()
     .getByRole("button", { name: /^Rename/ })
     .click();
   await page.getByRole("textbox", { name: "Name" }).fill("<i>Short</i>");
   await page.keyboard.press("Enter");
-  await expect(saved(page).last()).toContainText("<i>Short</i>");
+  await expect(app.saved().last()).toContainText("<i>Short</i>");
   await app.expectAccessible();
   for (const box of await page.getByRole("checkbox", { name: /^Compare/ }).all()) await box.check();
   await app.button("Compare").click();
@@ -66,15 +66,10 @@ test("experiments are renamed, compared, reopened with their models, and deleted
   await app.button("History").click();
   await app.button("Delete <i>Short</i>").click();
   await app.button("Delete for good").click();
-  await expect(saved(page)).toHaveText([/12 steps/]);
+  await expect(app.saved()).toHaveText([/12 steps/]);
 });
 
 for (const [trouble, script, message] of [
-  [
-    "full",
-    "IDBObjectStore.prototype.put = () => { throw new DOMException('', 'QuotaExceededError') }",
-    /storage is full/,
-  ],
   ["forbidden", "IDBFactory.prototype.open = () => { throw new DOMException('', 'SecurityError') }", /forbids/],
   ["newer", "indexedDB.open('optiscope', 99)", /A newer Optiscope/],
 ]) {
@@ -84,24 +79,6 @@ for (const [trouble, script, message] of [
     await expect(page.getByText(message)).toBeVisible();
   });
 }
-
-test("a lost device is reported, and the race goes on @slow", async ({ app, page }) => {
-  await app.open(withSteps(QUICK, 50_000));
-  await app.button("Start").click();
-  await expect(app.lines("Loss")).toHaveCount(1, { timeout: 120_000 });
-  await page.workers()[0].evaluate(() => {
-    const { createCommandEncoder } = GPUDevice.prototype;
-    GPUDevice.prototype.createCommandEncoder = function (...args) {
-      GPUDevice.prototype.createCommandEncoder = createCommandEncoder;
-      this.destroy();
-      return createCommandEncoder.apply(this, args);
-    };
-  });
-  await expect(page.getByText(/goes on from the last checkpoint/)).toBeVisible();
-  await expect(app.lines("Loss")).toHaveCount(1);
-  const before = await app.done();
-  await expect.poll(app.done, { timeout: 120_000 }).toBeGreaterThan(before);
-});
 
 test("a version-1 record opens, and a newer one is refused", async ({ app, page }) => {
   await app.open(QUICK);

@@ -31,13 +31,34 @@ test("a finished race writes text, and trains only the run that is added", async
   await app.race(QUICK);
   const [before] = (await app.results()).runs;
   await app.type("Prompt", "Call me ");
-  await app.panel("What each model writes").scrollIntoViewIfNeeded();
-  await expect(app.panel("What each model writes").locator("pre")).toHaveText(/^Call me [\s\S]{40,}/);
+  const writing = app.panel("What each model writes");
+  await writing.scrollIntoViewIfNeeded();
+  await expect(writing.locator("pre")).toHaveText(/^Call me [\s\S]{40,}/);
+  const first = await writing.locator("pre").textContent();
 
+  // The race is started again while a model is in the middle of writing.
+  const [worker] = page.workers();
+  await worker.evaluate(() => {
+    const { mapAsync } = GPUBuffer.prototype;
+    GPUBuffer.prototype.mapAsync = async function (...args) {
+      GPUBuffer.prototype.mapAsync = mapAsync;
+      await new Promise((resolve) => Object.assign(globalThis, { goOn: resolve }));
+      return mapAsync.apply(this, args);
+    };
+  });
+  await app.button("Write again").click();
+  await expect.poll(() => worker.evaluate(() => "goOn" in globalThis)).toBe(true);
   await app.button("Duplicate AdamW").click();
   await app.type("lr", "100000");
   await expect(page.getByText("1 run left to train")).toBeVisible();
-  await app.race();
+  await app.button("Start").click();
+  await expect(app.state).toHaveText("Preparing");
+  await worker.evaluate(() => globalThis.goOn());
+  await app.finished();
+  await writing.scrollIntoViewIfNeeded();
+  await expect(writing.getByRole("listitem")).toHaveText([/Call me [\s\S]{40,}/, /It diverged/]);
+  await expect(writing.locator("pre")).not.toHaveText(first);
+
   const [kept, added] = (await app.results()).runs;
   // Training it again would give the same losses, but not the same time.
   expect(kept.stepMs).toBe(before.stepMs);

@@ -29,6 +29,9 @@ export interface RaceState {
   notice?: string;
 }
 
+/** "interrupted" means that the race was started or reset meanwhile: ask again. Undefined: the run has no model. */
+export type SampleAnswer = Sample | "interrupted" | undefined;
+
 /** The worker's side; `RaceClient` documents each call. It also posts `{ changes }` to the state, ahead of its answers. */
 export interface RaceApi {
   adapter(): Promise<AdapterStatus>;
@@ -37,7 +40,7 @@ export interface RaceApi {
   resume(): void;
   reset(): void;
   dismissError(): void;
-  sample(run: number, request: SampleRequest): Promise<Sample | undefined>;
+  sample(run: number, request: SampleRequest): Promise<SampleAnswer>;
   checkpoint(): Promise<Blob>;
   compress(run: number): Promise<void>;
   exportRun(run: number): Promise<ModelFolder>;

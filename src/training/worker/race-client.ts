@@ -17,9 +17,9 @@ import type { ModelFolder } from "../../data/model-files/folder.ts";
 import type { Config } from "../../experiment/config/config.ts";
 import type { FolderSummary, TextOptions, TextSummary } from "../inputs/describe.ts";
 import type { RaceInputs } from "../inputs/race-inputs.ts";
-import type { Sample, SampleRequest } from "../inspection/sampling.ts";
+import type { SampleRequest } from "../inspection/sampling.ts";
 import { applyChanges, type Change } from "./changes.ts";
-import { type AdapterStatus, IDLE, type RaceApi, type RaceState } from "./protocol.ts";
+import { type AdapterStatus, IDLE, type RaceApi, type RaceState, type SampleAnswer } from "./protocol.ts";
 import { WorkerClient } from "./worker-client.ts";
 
 export class RaceClient {
@@ -75,9 +75,9 @@ export class RaceClient {
     if (this.state !== this.posted) this.publish(this.posted);
   }
 
-  /** Continues a prompt with a run's model as it is now, without changing the run. Undefined if it has no model yet. */
-  sample(run: number, request: SampleRequest): Promise<Sample | undefined> {
-    return this.worker.call<Sample | undefined>((service) => service.sample(run, request));
+  /** Continues a prompt with a run's model as it is now, without changing the run. */
+  sample(run: number, request: SampleRequest): Promise<SampleAnswer> {
+    return this.worker.call<SampleAnswer>((service) => service.sample(run, request));
   }
 
   /** The results so far with every run's weights, state and position, for `inputs.checkpoint`. Training goes on. */

@@ -12,8 +12,16 @@ import { adapterOf, DevicePool } from "../race/device-pool.ts";
 import { reuseOrCreateRuns } from "../race/reuse-runs.ts";
 import { RaceScheduler } from "../race/scheduler.ts";
 import type { SeedRun } from "../race/seed-run.ts";
+import type { DeviceRun } from "../run/device-run.ts";
 import { type Change, ChangeTracker } from "./changes.ts";
-import { type AdapterStatus, IDLE, type RaceApi, type RaceError, type RaceState } from "./protocol.ts";
+import {
+  type AdapterStatus,
+  IDLE,
+  type RaceApi,
+  type RaceError,
+  type RaceState,
+  type SampleAnswer,
+} from "./protocol.ts";
 
 /** Each update redraws the page's charts. */
 const UPDATE_MS = 250;
@@ -93,17 +101,17 @@ export class RaceService implements RaceApi {
     this.update({ error: undefined });
   }
 
-  async sample(index: number, request: SampleRequest): Promise<Sample | undefined> {
+  async sample(index: number, request: SampleRequest): Promise<SampleAnswer> {
     const { race, epoch } = this;
     const seedRun = race?.seedRuns[index];
     if (!race || !seedRun) return undefined;
     const wanted = (): boolean => epoch === this.epoch;
-    return race.between((gpu) =>
-      seedRun.withModel(gpu, async (run, step) => {
-        const text = await continueText(run, seedRun.data.dataset.tokenizer, request, wanted);
-        return wanted() ? { step, text } : undefined;
-      }),
-    );
+    const write = async (run: DeviceRun, step: number): Promise<Sample> => ({
+      step,
+      text: await continueText(run, seedRun.data.dataset.tokenizer, request, wanted),
+    });
+    const sample = await race.between(async (gpu) => (wanted() ? seedRun.withModel(gpu, write) : undefined));
+    return wanted() ? sample : "interrupted";
   }
 
   async checkpoint(): Promise<Blob> {

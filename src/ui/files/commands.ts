@@ -1,6 +1,7 @@
 /** The page's file commands. Their code is fetched on first use, and a failure becomes a message. */
 import { pickFiles } from "../kit/files.ts";
 import { attempt } from "../messages.ts";
+import type { RunModel } from "./models.ts";
 
 type Files = File[] | Promise<File[]>;
 
@@ -14,12 +15,12 @@ export async function tryOpenModel(kind: "folder" | "zip"): Promise<void> {
   await attempt("A race cannot start from this.", async () => (await import("./models.ts")).startFromFiles(files));
 }
 
-export async function tryStartFromRun(index: number): Promise<void> {
-  await attempt("A race cannot start from this.", async () => (await import("./models.ts")).startFromRun(index));
+export async function tryStartFromRun(model: RunModel): Promise<void> {
+  await attempt("A race cannot start from this.", async () => (await import("./models.ts")).startFromRun(model));
 }
 
-export async function tryDownloadModel(index: number): Promise<void> {
-  await attempt("The model cannot be saved.", async () => (await import("./models.ts")).downloadModel(index));
+export async function tryDownloadModel(model: RunModel): Promise<void> {
+  await attempt("The model cannot be saved.", async () => (await import("./models.ts")).downloadModel(model));
 }
 
 export async function tryDownloadExperiment(what: "json" | "csv" | "config"): Promise<void> {

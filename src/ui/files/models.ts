@@ -9,18 +9,18 @@ import { openExperiment } from "../state/actions.ts";
 import { draftOf } from "../state/drafts.ts";
 import { useExperiment } from "../state/experiment.ts";
 import { keepInputs } from "../state/inputs.ts";
-import { client, useRace } from "../state/race.ts";
+import { client } from "../state/race.ts";
 
 const NEEDED = /(^|[\\/])(config\.json|tokenizer\.json|model\.safetensors)$/;
 
-function nameOfRun(index: number): string {
-  const { runs, config } = useRace.getState().race.results ?? {};
-  const run = runs?.[index];
-  return slug(`${run?.label}${config?.training.seeds.length === 1 ? "" : ` seed ${run?.seed}`}`);
+/** A run's model: where it is in the client's `results.runs`, and what the page calls it. */
+export interface RunModel {
+  index: number;
+  label: string;
 }
 
-export async function downloadModel(index: number): Promise<void> {
-  const name = nameOfRun(index);
+export async function downloadModel({ index, label }: RunModel): Promise<void> {
+  const name = slug(label);
   const files = Object.entries(await client().exportRun(index));
   const contents = await Promise.all(files.map(async ([file, blob]) => [`${name}/${file}`, await readBytes(blob)]));
   // Weights hardly compress.
@@ -79,8 +79,8 @@ async function startFrom(folder: ModelFolder, name: string): Promise<void> {
   }
 }
 
-export async function startFromRun(index: number): Promise<void> {
-  await startFrom(await client().exportRun(index), nameOfRun(index));
+export async function startFromRun({ index, label }: RunModel): Promise<void> {
+  await startFrom(await client().exportRun(index), slug(label));
 }
 
 export async function startFromFiles(files: File[]): Promise<void> {

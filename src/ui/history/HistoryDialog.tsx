@@ -8,9 +8,9 @@ import { Dialog } from "../kit/overlays.tsx";
 import { Badge, Notice } from "../kit/surfaces.tsx";
 import { closeDialog } from "../state/dialogs.ts";
 import { database, HISTORY_VERSION, type HistoryEntry, storageProblem } from "../storage/database.ts";
-import { saveNow } from "./autosave.ts";
+import { deleteRecord, saveNow } from "./autosave.ts";
 import { type Compared, ExperimentComparison } from "./ExperimentComparison.tsx";
-import { listSaved, readResults, remove, rename, titleOf } from "./records.ts";
+import { listSaved, readResults, rename, titleOf } from "./records.ts";
 import { reopen } from "./reopen.ts";
 import "./history.css";
 
@@ -67,7 +67,7 @@ function Item({ saved, chosen, onChoose, onChange }: ItemProps): ReactElement {
       </div>
       <div className="row">
         {mode === "deleting" ? (
-          <Button onClick={() => onChange(remove(id))}>Delete for good</Button>
+          <Button onClick={() => onChange(deleteRecord(id))}>Delete for good</Button>
         ) : (
           <Button aria-label={`Open ${title}`} onClick={open}>
             Open

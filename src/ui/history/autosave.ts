@@ -1,113 +1,102 @@
+import type { Config } from "../../experiment/config/config.ts";
 import { trainsAllOf } from "../../experiment/config/identity.ts";
-import { hasEnded, progressOf } from "../../experiment/results/progress.ts";
+import { withLabelsOf } from "../../experiment/results/labels.ts";
+import { hasEnded } from "../../experiment/results/progress.ts";
 import { groupBySeed, type Results } from "../../experiment/results/results.ts";
-import { client, isActive, useRace } from "../state/race.ts";
-import { store } from "../storage/database.ts";
-import { dropOldModels, writeInputs, writeResults } from "./records.ts";
+import { useExperiment } from "../state/experiment.ts";
+import { beforeLeavingRace, isActive, takeCheckpoint, useRace } from "../state/race.ts";
+import { RecordWriter } from "./record-writer.ts";
+import { remove } from "./records.ts";
 
-const FIRST_SAVE_MS = 2000;
-const LEAST_INTERVAL_MS = 10_000;
-/** Saving waits this many times as long as it took, so that it costs a large race a twentieth of its time at most. */
-const REST_FACTOR = 20;
+/** A failed save is tried again this often, since room can also be made outside this tab. */
+const RETRY_MS = 30_000;
 
-/** The record that this tab writes to. It holds a lock of the same name, so no other tab does. */
-interface Claim {
-  id: string;
-  release(): void;
-  results: Results;
-  /** `stampOf` the results last written. */
-  written?: string;
-  dueAt: number;
-}
-
-let claim: Claim | undefined;
+/** The record of the race that this tab shows. */
+let current: RecordWriter | undefined;
+/** That one, and those of earlier races until they have been written. Oldest first. */
+const writers = new Set<RecordWriter>();
 let writing: Promise<void> = Promise.resolve();
+let retry: ReturnType<typeof setTimeout> | undefined;
 
-export const lockName = (id: string): string => `optiscope ${id}`;
-const stampOf = (results: Results): string => `${progressOf(results)} ${results.runs.length}`;
-
-function hold(id: string, results: Results): { taken: Claim; granted: Promise<boolean> } {
-  const taken: Claim = { id, results, release: () => {}, dueAt: performance.now() + FIRST_SAVE_MS };
-  const released = new Promise<void>((resolve) => Object.assign(taken, { release: resolve }));
-  const granted = new Promise<boolean>((resolve) => {
-    navigator.locks
-      .request(lockName(id), { ifAvailable: true }, (lock) => {
-        resolve(lock !== null);
-        return lock && released;
-      })
-      .catch(() => resolve(false));
-  });
-  return { taken, granted };
+async function writeAll(): Promise<void> {
+  for (const writer of writers) {
+    await writer.write();
+    if (writer === current || !writer.upToDate) continue;
+    writer.release();
+    writers.delete(writer);
+  }
+  clearTimeout(retry);
+  if ([...writers].some((writer) => !writer.upToDate)) retry = setTimeout(saveNow, RETRY_MS);
 }
 
-function save(target: Claim): void {
-  target.dueAt = Infinity;
-  writing = writing.then(async () => {
-    const began = performance.now();
-    const { id, results } = target;
-    if (progressOf(results) > 0 && target.written !== stampOf(results)) {
-      target.written = stampOf(results);
-      await store(async (db) => {
-        await writeResults(db, id, results);
-        await writeInputs(db, results);
-        await dropOldModels(db);
-        // A lost device gives no checkpoint, and the last one stands.
-        const checkpoint =
-          target === claim &&
-          (await client()
-            .checkpoint()
-            .catch(() => undefined));
-        if (checkpoint && target === claim) await db.put("checkpoints", checkpoint, id);
-      });
-    }
-    const rest = target.written
-      ? Math.max(LEAST_INTERVAL_MS, REST_FACTOR * (performance.now() - began))
-      : FIRST_SAVE_MS;
-    target.dueAt = performance.now() + rest;
-  });
+/** Saves the race as it is now, and whatever could not be saved before. Resolves when that has been tried. */
+export function saveNow(): Promise<void> {
+  current?.snapshot(takeCheckpoint);
+  writing = writing.then(writeAll);
+  return writing;
 }
 
-function letGo(): void {
-  if (!claim) return;
-  save(claim);
-  void writing.then(claim.release);
-  claim = undefined;
+function writeTo(writer: RecordWriter | undefined): void {
+  // By now the worker holds another race or none, so it has no checkpoint for this record.
+  current?.snapshot(async () => undefined);
+  current = writer;
+  if (writer) writers.add(writer);
+  writing = writing.then(writeAll);
 }
 
 /** Whether `next` carries on from `earlier` without dropping a run that had ended. */
-function carriesOn(next: Results, earlier: Results): boolean {
+function carriesOn(next: Config, earlier: Results): boolean {
   const groups = groupBySeed(earlier);
   const runs = earlier.config.runs.filter((_, index) => groups[index].some(hasEnded));
-  return trainsAllOf(next.config, { ...earlier.config, runs });
+  return trainsAllOf(next, { ...earlier.config, runs });
 }
 
 /** Makes further training go into this record. If another tab is writing to it, it goes into a new one. */
 export async function continueRecord(id: string, results: Results): Promise<void> {
-  letGo();
+  writeTo(undefined);
   await writing;
-  const { taken, granted } = hold(id, results);
-  if (await granted) claim = { ...taken, written: stampOf(results) };
+  const waiting = [...writers].find((writer) => writer.id === id);
+  const writer = waiting ?? new RecordWriter(id, results, true);
+  if (await writer.granted) writeTo(writer);
 }
 
-/** Resolves when all that is due has been written. */
-export function saveNow(): Promise<void> {
-  if (claim) save(claim);
-  return writing;
+/** Deletes an experiment, and uses the room for what could not be saved. */
+export async function deleteRecord(id: string): Promise<void> {
+  await writing;
+  for (const writer of writers) if (writer.id === id) writer.discard();
+  await remove(id);
+  writing = writing.then(writeAll);
+  await writing;
 }
 
 export function startAutosave(): void {
   useRace.subscribe(({ race, opened }, before) => {
     const { results, phase } = race;
     if (!results) {
-      if (phase === "idle" && !opened) letGo();
+      if (phase === "idle" && !opened && current) writeTo(undefined);
+      else if (before.race.results) void saveNow();
       return;
     }
-    if (claim && claim.results.config !== results.config && !carriesOn(results, claim.results)) letGo();
-    claim ??= hold(crypto.randomUUID(), results).taken;
-    claim.results = results;
-    const halted = !isActive(race);
-    if (halted ? results !== before.race.results || phase !== before.race.phase : performance.now() > claim.dueAt)
-      save(claim);
+    if (race === before.race) return;
+    const restarted = results.config !== before.race.results?.config;
+    if (!current || (restarted && !carriesOn(results.config, current.results))) {
+      writeTo(new RecordWriter(crypto.randomUUID(), results));
+    }
+    if (!current) return;
+    // The worker knows only the labels that the race was started with.
+    const named = restarted ? results : withLabelsOf(results, current.results.config);
+    current.results = withLabelsOf(named, useExperiment.getState().config);
+    if (!isActive(race) || current.throttle.due) void saveNow();
+  });
+  useExperiment.subscribe(({ config }) => {
+    if (!current) return;
+    const named = withLabelsOf(current.results, config);
+    if (named === current.results) return;
+    current.results = named;
+    void saveNow();
+  });
+  beforeLeavingRace((next) => {
+    if (current && !(next && carriesOn(next, current.results))) void saveNow();
   });
   document.addEventListener("visibilitychange", () => document.hidden && saveNow());
 }

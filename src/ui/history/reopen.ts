@@ -4,9 +4,10 @@ import { attempt, dismiss, tell } from "../messages.ts";
 import { openResults } from "../state/actions.ts";
 import { useExperiment } from "../state/experiment.ts";
 import { keepInputs, missingInput } from "../state/inputs.ts";
-import { canContinue, startRace, useRace } from "../state/race.ts";
+import { canContinue, pauseRace, startRace, useRace } from "../state/race.ts";
 import { HISTORY_VERSION, type HistoryEntry, lookUp } from "../storage/database.ts";
-import { continueRecord, lockName, startAutosave } from "./autosave.ts";
+import { continueRecord, saveNow, startAutosave } from "./autosave.ts";
+import { lockName } from "./record-writer.ts";
 import { listSaved, readResults, titleOf } from "./records.ts";
 
 /** Fetches the text and weights that a config names, if an earlier experiment has stored them. */
@@ -22,6 +23,9 @@ async function recallInputs(config: Config): Promise<void> {
 
 export async function reopen(saved: HistoryEntry, { goOn = false } = {}): Promise<void> {
   await attempt("This experiment cannot be reopened.", async () => {
+    // It may be the race that is running, whose record must first catch up.
+    await pauseRace();
+    await saveNow();
     const results = await readResults(saved);
     const checkpoint = await lookUp((db) => db.get("checkpoints", saved.id));
     await recallInputs(results.config);

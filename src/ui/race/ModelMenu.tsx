@@ -12,10 +12,11 @@ export function ModelMenu({ entry: { run, seeds, indices } }: { entry: Entry }):
   const trained = useRace((state) => state.race.results !== undefined);
   const items = seeds.flatMap((result, at) => {
     if (!trained || stepsOf(result) === 0 || result.status === "diverged" || result.status === "failed") return [];
-    const model = seeds.length > 1 ? `seed ${result.seed}'s model` : "this model";
+    const model = { index: indices[at], label: seeds.length > 1 ? `${run.label} seed ${result.seed}` : run.label };
+    const which = seeds.length > 1 ? `seed ${result.seed}'s model` : "this model";
     return [
-      { label: `Download ${model} for Hugging Face`, icon: Download, onSelect: () => tryDownloadModel(indices[at]) },
-      { label: `Start a new race from ${model}`, icon: GitBranch, onSelect: () => tryStartFromRun(indices[at]) },
+      { label: `Download ${which} for Hugging Face`, icon: Download, onSelect: () => tryDownloadModel(model) },
+      { label: `Start a new race from ${which}`, icon: GitBranch, onSelect: () => tryStartFromRun(model) },
     ];
   });
   return (

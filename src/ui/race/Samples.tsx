@@ -37,20 +37,26 @@ function RunSample({ entry, request }: { entry: Entry; request: SampleRequest })
   const phase = useRace((state) => state.race.phase);
   const [ref, inSight] = useInSight();
   const [answer, setAnswer] = useState<{ sample?: Sample; problem?: string; question: string; prompt: string }>();
+  const [interruptions, setInterruptions] = useState(0);
   const [result] = entry.seeds;
   const [index] = entry.indices;
   const live = phase !== "idle" && phase !== "preparing" && result.status !== "diverged" && result.status !== "failed";
   const still = hasEnded(result) || phase === "paused";
   const stage = still ? `at ${stepsOf(result)}` : Math.ceil((stepsOf(result) * SAMPLES_PER_RUN) / steps);
-  const question = JSON.stringify([request, stage]);
+  const question = JSON.stringify([request, stage, interruptions]);
   const due = inSight && live && answer?.question !== question;
 
   useEffect(() => {
     let wanted = due;
     const [asked] = JSON.parse(question) as [SampleRequest];
     const common = { question, prompt: asked.prompt };
+    const ask = async (): Promise<void> => {
+      const sample = await client().sample(index, asked);
+      if (sample === "interrupted") setInterruptions((count) => count + 1);
+      else setAnswer({ ...common, sample });
+    };
     queue = queue
-      .then(async () => wanted && setAnswer({ ...common, sample: await client().sample(index, asked) }))
+      .then(() => (wanted ? ask() : undefined))
       .catch((error) => setAnswer({ ...common, problem: messageOf(error) }));
     return () => {
       wanted = false;

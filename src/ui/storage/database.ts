@@ -3,7 +3,7 @@ import { messageOf } from "../../common/errors.ts";
 import type { ModelFolder } from "../../data/model-files/folder.ts";
 import type { Config } from "../../experiment/config/config.ts";
 import type { Results, RunResult } from "../../experiment/results/results.ts";
-import { tell } from "../messages.ts";
+import { dismiss, tell } from "../messages.ts";
 
 /** Of the database and of each record in it. */
 export const HISTORY_VERSION = 1;
@@ -55,7 +55,10 @@ export function database(): Promise<Database> {
       terminated() {
         connection = undefined;
       },
-    }))();
+    }))().catch((error) => {
+    connection = undefined;
+    throw error;
+  });
   return connection;
 }
 
@@ -67,18 +70,27 @@ export function storageProblem(error: unknown): string {
   return `The browser's storage failed: ${messageOf(error)}`;
 }
 
-let told: string | undefined;
+const NOT_SAVED = "This experiment is not being saved.";
+/** What the user has been told about each subject that could not be written. */
+const told = new Map<string, string>();
 
-/** Writes to the history. A failure is reported once, and stops nothing. */
-export async function store(write: (db: Database) => Promise<unknown>): Promise<void> {
+/** The subject has been written after all, or no longer matters. */
+export function withdrawWarning(subject: string): void {
+  if (told.delete(subject) && told.size === 0) dismiss(NOT_SAVED);
+}
+
+/** Writes to the history, and returns whether that worked. A failure stops nothing, and is reported once a subject. */
+export async function store(write: (db: Database) => Promise<unknown>, subject = ""): Promise<boolean> {
   try {
     await write(await database());
+    withdrawWarning(subject);
+    return true;
   } catch (error) {
     const problem = storageProblem(error);
-    if (problem === told) return;
-    told = problem;
-    const text = `${problem} Training goes on; download the results under File to keep them.`;
-    tell({ tone: "warn", title: "This experiment is not being saved.", text });
+    const text = `${problem} Training goes on, and saving is tried again. To be safe, download the results under File.`;
+    if (told.get(subject) !== problem) tell({ tone: "warn", title: NOT_SAVED, text });
+    told.set(subject, problem);
+    return false;
   }
 }
 
