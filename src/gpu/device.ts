@@ -53,6 +53,12 @@ export class Gpu {
     device.addEventListener("uncapturederror", ({ error }) => fail(new Error(`WebGPU error: ${error.message}`)));
   }
 
+  /** Frees what the shared buffers have grown by. They grow again on demand. */
+  trim(): void {
+    this.sideArena.resize(0);
+    this.transfer.trim();
+  }
+
   /** WebGPU's errors do not throw, and leave stale numbers behind. This makes those of `work` reject its result. */
   async checked<T>(work: () => Promise<T>): Promise<T> {
     const { device } = this;

@@ -9,14 +9,16 @@ const READBACK_BUFFERS = 4;
 /** The buffers that carry data to and from a device, shared by all of its machines. */
 export class Transfer {
   private upload: { buffer: GPUBuffer; params: GPUBindGroup };
-  private readonly spare: GPUBuffer[];
+  private readonly permanent: GPUBuffer[];
+  private spare: GPUBuffer[];
 
   constructor(
     private readonly device: GPUDevice,
     private readonly paramsLayout: GPUBindGroupLayout,
   ) {
     this.upload = this.createUpload(UPLOAD_BYTES);
-    this.spare = Array.from({ length: READBACK_BUFFERS }, () => this.createReadback(READBACK_BYTES));
+    this.permanent = Array.from({ length: READBACK_BUFFERS }, () => this.createReadback(READBACK_BYTES));
+    this.spare = [...this.permanent];
   }
 
   /** Writes take effect in queue order, so the next submit can reuse the buffer while this one runs. */
@@ -42,6 +44,15 @@ export class Transfer {
     if (buffer.size === READBACK_BYTES) this.spare.push(buffer);
     else buffer.destroy();
     return data;
+  }
+
+  /** Goes back to the buffers that it began with. */
+  trim(): void {
+    for (const buffer of this.spare) if (!this.permanent.includes(buffer)) buffer.destroy();
+    this.spare = this.spare.filter((buffer) => this.permanent.includes(buffer));
+    if (this.upload.buffer.size === UPLOAD_BYTES + MAX_PARAMS_BYTES) return;
+    this.upload.buffer.destroy();
+    this.upload = this.createUpload(UPLOAD_BYTES);
   }
 
   private createUpload(bytes: number): { buffer: GPUBuffer; params: GPUBindGroup } {

@@ -32,6 +32,18 @@ export class DevicePool {
     return this.devices.get(kernels) as Promise<Gpu>;
   }
 
+  /** Frees the memory that no run owns. Given a device, it also gives up the others. Call it in turn. */
+  async trim(only?: Gpu): Promise<void> {
+    await this.queue.drain();
+    for (const [kernels, opening] of [...this.devices]) {
+      const gpu = await opening.catch(() => undefined);
+      gpu?.trim();
+      if (!only || gpu === only) continue;
+      gpu?.device.destroy();
+      this.devices.delete(kernels);
+    }
+  }
+
   /** Runs tasks one after another, so that none sees a run in the middle of another's work. */
   inTurn<T>(task: () => Promise<T>): Promise<T> {
     const result = this.lastTask.then(task);

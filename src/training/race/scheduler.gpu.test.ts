@@ -34,7 +34,10 @@ function watchSubmits() {
 
 /** Counts the bytes of the buffers that are made from now on and not yet destroyed. */
 async function watchBuffers() {
-  const { device } = await testGpu();
+  const gpu = await testGpu();
+  const { device } = gpu;
+  // What an earlier test left here would spare this one from making it.
+  gpu.trim();
   const live = new Set();
   const create = device.createBuffer.bind(device);
   const { destroy } = GPUBuffer.prototype;
@@ -141,7 +144,6 @@ describe("pacing", () => {
   });
 
   test("buffers do not grow in number with the steps, and all are freed at the end", async () => {
-    await new TestRace().run(smallConfig([ADAMW], LONG));
     const buffers = await watchBuffers();
     tickClock(0.01);
     await new TestRace().run(smallConfig([ADAMW]));
@@ -149,6 +151,26 @@ describe("pacing", () => {
     await new TestRace().run(smallConfig([ADAMW], LONG));
     expect(buffers.made - short).toBe(short);
     expect(buffers.bytes()).toBe(0);
+  });
+
+  test("a reset frees every buffer, those of measurements too", async () => {
+    const buffers = await watchBuffers();
+    const race = new TestRace();
+    const paused = pauseAt(race, 20);
+    const ended = race.run(smallConfig([ADAMW], LONG));
+    await paused;
+    expect((await testGpu()).sideArena.bytes).toBeGreaterThan(0);
+    race.service.reset();
+    await ended;
+    await vi.waitFor(() => expect(buffers.bytes()).toBe(0), { timeout: 30_000 });
+  });
+
+  test("a race with other kernels gives up the device of the race before it", async () => {
+    const gpu = await testGpu();
+    const destroy = vi.spyOn(GPUDevice.prototype, "destroy").mockImplementation(() => {});
+    const race = new TestRace(async () => Object.create(gpu));
+    for (const kernels of ["auto", "auto", "software"]) await race.run(smallConfig([ADAMW], { kernels }));
+    expect(destroy).toHaveBeenCalledTimes(1);
   });
 
   test("a large race keeps 16 runs on the device at most", async () => {

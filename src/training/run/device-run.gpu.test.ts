@@ -1,5 +1,5 @@
 import { afterEach, describe, expect, test, vi } from "vitest";
-import { expectClose, PROFILES } from "../../../tests/support/gpu.ts";
+import { expectClose, PROFILES, testGpu } from "../../../tests/support/gpu.ts";
 import { smallSetup, train, trainTo, withRun } from "../../../tests/support/runs.ts";
 import { METHODS } from "../../methods/registry.ts";
 import { exactGradients } from "../inspection/exact-gradients.ts";
@@ -40,7 +40,7 @@ describe.each(PROFILES)("%s profile", (profile) => {
   );
 });
 
-/** Follows the most bytes that were alive at once in the buffers that runs own. */
+/** Follows the most bytes that were alive at once in the buffers that runs own. `alive` holds the shared ones too. */
 function watchBuffers() {
   const alive = new Set<GPUBuffer>();
   const seen = { peak: 0, alive };
@@ -48,10 +48,11 @@ function watchBuffers() {
   const { destroy } = GPUBuffer.prototype;
   vi.spyOn(GPUDevice.prototype, "createBuffer").mockImplementation(function (descriptor) {
     const buffer = createBuffer.call(this, descriptor);
-    if (!/^(transfer|measurements)/.test(buffer.label)) alive.add(buffer);
+    alive.add(buffer);
+    const owned = [...alive].filter(({ label }) => !/^(transfer|measurements)/.test(label));
     seen.peak = Math.max(
       seen.peak,
-      [...alive].reduce((bytes, { size }) => bytes + size, 0),
+      owned.reduce((bytes, { size }) => bytes + size, 0),
     );
     return buffer;
   });
@@ -65,9 +66,12 @@ function watchBuffers() {
 test.each([...METHODS.map(({ id }) => [id, "f32"]), ["adamw", "fp8"]])(
   "the peak that %s reports with %s state is what it passed to createBuffer, and all is given back",
   async (id, state) => {
+    const gpu = await testGpu();
+    gpu.trim();
     const seen = watchBuffers();
     const { memory } = await train(smallSetup(id, { precision: { state } }));
     expect(memory.peak).toBe(seen.peak);
+    gpu.trim();
     expect(seen.alive.size).toBe(0);
   },
 );

@@ -76,6 +76,7 @@ export class RaceService implements RaceApi {
     } catch (error) {
       if (current()) this.update({ phase: "failed", error: raceError(error) });
     }
+    if (current()) await this.devices.inTurn(() => this.devices.trim());
   }
 
   pause(): void {
@@ -169,16 +170,19 @@ export class RaceService implements RaceApi {
         seedRuns[i].result.label = run.label;
       });
       const notify = (notice: string): void => this.update({ notice });
-      this.race = new RaceScheduler(data, seedRuns, gpu, this.devices, { changed: this.changed, notify });
+      const race = new RaceScheduler(data, seedRuns, gpu, this.devices, { changed: this.changed, notify });
+      this.race = race;
       const notice = data.notices.join(" ") || undefined;
-      this.update({ phase: this.paused ? "paused" : "running", results: this.race.results, notice });
-      return this.race;
+      this.update({ phase: this.paused ? "paused" : "running", results: race.results, notice });
+      await this.devices.trim(gpu);
+      return race;
     });
   }
 
   private async release(seedRuns: SeedRun[]): Promise<void> {
     await this.devices.queue.drain();
     for (const seedRun of seedRuns) seedRun.unload();
+    await this.devices.trim();
   }
 
   private readonly changed = (): void => {
