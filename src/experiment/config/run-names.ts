@@ -1,6 +1,6 @@
 import { LIMITS } from "../../common/limits.ts";
 import { FULL_PRECISION } from "../../model/precision.ts";
-import { type Config, type RunConfig, scaleOf } from "./config.ts";
+import type { Config, RunConfig } from "./config.ts";
 import { freeLabel, READY_RUNS } from "./runs.ts";
 import { readyRunOf } from "./variants.ts";
 
@@ -14,8 +14,7 @@ export function precisionWords({ precision }: RunConfig): string[] {
 
 /** Names that say how the runs differ: the method, its precision, and the options in which its runs disagree. */
 function namesOf(config: Config): string[] {
-  const scale = scaleOf(config);
-  const readies = config.runs.map((run) => readyRunOf(run, scale));
+  const readies = config.runs.map((run) => readyRunOf(run, config));
   const names: string[] = [];
   config.runs.forEach((run, index) => {
     const { label, method } = readies[index];

@@ -3,7 +3,7 @@ import { InputError, type Path, plainName, unknownName } from "../../common/erro
 import { CONTINUAL_CORPORA } from "../../data/corpora.ts";
 import type { Declaration, Variant } from "../../methods/declaration.ts";
 import { adamw } from "../../methods/elementwise/adamw.ts";
-import { type Option, type OptionValue, type OptionValues, withDefaults } from "../../methods/options.ts";
+import { type Option, type OptionValue, type OptionValues, type Scale, withDefaults } from "../../methods/options.ts";
 import { findMethod, METHODS } from "../../methods/registry.ts";
 import { type Config, hasExamples, type ParsedRun, type RunConfig, type RunControl, scaleOf } from "./config.ts";
 import { flagField, integerField, oneOf, realField, section, validate } from "./fields.ts";

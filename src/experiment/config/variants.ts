@@ -1,5 +1,5 @@
 import { type OptionValues, type Scale, withDefaults } from "../../methods/options.ts";
-import type { RunConfig } from "./config.ts";
+import { type Config, type RunConfig, scaleOf } from "./config.ts";
 import { READY_RUNS, type ReadyRun, variantOptions } from "./runs.ts";
 
 /** The options that make a variant what it is. Its learning rate may be tuned, unless it has nothing else. */
@@ -24,7 +24,8 @@ function isNamed(label: string, name: string): boolean {
  * The variant that a run was made from, as long as its options still make it that or a narrower one; else its plain
  * method. A run that stores no `variant` may name it in its label. Options alone never make a run a variant.
  */
-export function readyRunOf(run: RunConfig, scale: Scale): ReadyRun {
+export function readyRunOf(run: RunConfig, config: Config): ReadyRun {
+  const scale = scaleOf(config, run.control);
   const [plain, ...variants] = READY_RUNS.filter(({ method }) => method.id === run.method);
   const origin = variants.findLast(({ label }) => (run.variant ? label === run.variant : isNamed(run.label, label)));
   if (!origin) return plain;
@@ -39,8 +40,9 @@ export function readyRunOf(run: RunConfig, scale: Scale): ReadyRun {
 }
 
 /** The options of a run that are not what its ready run would give it. */
-export function changedOptions(run: RunConfig, scale: Scale): OptionValues {
-  const ready = readyRunOf(run, scale);
+export function changedOptions(run: RunConfig, config: Config): OptionValues {
+  const scale = scaleOf(config, run.control);
+  const ready = readyRunOf(run, config);
   const changed: OptionValues = {};
   for (const [name, value] of Object.entries(run.options)) {
     const given = { ...variantOptions(ready, scale, changed), ...changed };

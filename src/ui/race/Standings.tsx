@@ -1,6 +1,5 @@
 import { type ReactElement, useDeferredValue } from "react";
 import { formatBytes, formatCount, formatLoss, formatSeconds } from "../../common/format.ts";
-import { scaleOf } from "../../experiment/config/config.ts";
 import { readyRunOf } from "../../experiment/config/variants.ts";
 import { spread } from "../../experiment/results/statistics.ts";
 import {
@@ -66,7 +65,7 @@ function Row({ entry, row, baseline }: { entry: Entry; row: Summary; baseline: S
 
 function TwoRatesNote({ entries }: { entries: Entry[] }): ReactElement {
   const config = useExperiment((state) => state.config);
-  const present = entries.find(({ run }) => readyRunOf(run, scaleOf(config)).label === TWO_RATES_LABEL);
+  const present = entries.find(({ run }) => readyRunOf(run, config).label === TWO_RATES_LABEL);
   const compare = (): void => {
     const slot = present?.slot ?? freeSlot();
     if (present || !addRun({ method: TWO_RATES_LABEL })) useExperiment.setState({ baseline: slot });

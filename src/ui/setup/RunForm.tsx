@@ -1,6 +1,6 @@
 import type { ReactElement } from "react";
 import { LIMITS } from "../../common/limits.ts";
-import { type Config, scaleOf } from "../../experiment/config/config.ts";
+import type { Config } from "../../experiment/config/config.ts";
 import { changedOptions, readyRunOf } from "../../experiment/config/variants.ts";
 import type { Option, OptionValue } from "../../methods/options.ts";
 import { ACTIVATION_FORMATS, MATMUL_FORMATS, type Precision, ROUNDINGS, STATE_FORMATS } from "../../model/precision.ts";
@@ -42,9 +42,8 @@ interface RunFormProps {
 /** A run's settings, from its method's declaration. */
 export function RunForm({ config, index, edit }: RunFormProps): ReactElement {
   const run = config.runs[index];
-  const scale = scaleOf(config);
-  const { method } = readyRunOf(run, scale);
-  const changed = changedOptions(run, scale);
+  const { method } = readyRunOf(run, config);
+  const changed = changedOptions(run, config);
   const update = (part: "options" | "precision", key: string) => (value: OptionValue) =>
     edit(({ runs }) => void Object.assign(runs[index], { [part]: { ...runs[index][part], [key]: value } }));
   return (

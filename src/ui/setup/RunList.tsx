@@ -1,6 +1,6 @@
 import { ChevronDown, Copy, Plus, Trash2 } from "lucide-react";
 import { type ReactElement, useState } from "react";
-import { type Config, scaleOf } from "../../experiment/config/config.ts";
+import type { Config } from "../../experiment/config/config.ts";
 import { precisionWords } from "../../experiment/config/run-names.ts";
 import { changedOptions } from "../../experiment/config/variants.ts";
 import { lookOf, Swatch } from "../chart/look.tsx";
@@ -17,7 +17,7 @@ const AddRun = onDemand(() => import("./AddRun.tsx"), "AddRun");
 /** The options that most tell a run apart: its rate, its rank, and whatever was changed. */
 function gistOf(config: Config, index: number): string {
   const { options } = config.runs[index];
-  const shown = { lr: options.lr, rank: options.rank, ...changedOptions(config.runs[index], scaleOf(config)) };
+  const shown = { lr: options.lr, rank: options.rank, ...changedOptions(config.runs[index], config) };
   return Object.entries(shown)
     .flatMap(([name, value]) => (value === undefined ? [] : `${name} ${value}`))
     .concat(precisionWords(config.runs[index]))

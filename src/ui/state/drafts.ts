@@ -1,4 +1,4 @@
-import { type Config, type RunConfig, type RunInput, scaleOf } from "../../experiment/config/config.ts";
+import type { Config, RunConfig, RunInput } from "../../experiment/config/config.ts";
 import { resolveConfig } from "../../experiment/config/resolve.ts";
 import { chosenLabels, withRunNames } from "../../experiment/config/run-names.ts";
 import { findReadyRun } from "../../experiment/config/runs.ts";
@@ -8,16 +8,12 @@ import { changedOptions, readyRunOf } from "../../experiment/config/variants.ts"
 export type Draft = Omit<Config, "runs"> & { runs: RunInput[] };
 
 export function draftOf(config: Config): Draft {
-  const scale = scaleOf(config);
   const labels = chosenLabels(config);
   const runs = config.runs.map((run, index): RunInput => {
-    const { variant, method } = readyRunOf(run, scale);
-    return {
-      method: variant?.name ?? method.id,
-      ...(labels[index] && { label: run.label }),
-      options: changedOptions(run, scale),
-      precision: run.precision,
-    };
+    const { variant, method } = readyRunOf(run, config);
+    const { label: _, variant: __, ...rest } = run;
+    const draft = { ...rest, method: variant?.name ?? method.id, options: changedOptions(run, config) };
+    return labels[index] ? { ...draft, label: run.label } : draft;
   });
   return structuredClone({ ...config, runs });
 }
@@ -26,7 +22,7 @@ export function draftOf(config: Config): Draft {
 function withVariants(config: Config, inputs: RunInput[]): Config {
   const runs = config.runs.map(({ variant: stored, ...run }, index): RunConfig => {
     const asked = stored ?? findReadyRun(inputs[index].method)?.variant?.name;
-    const variant = asked && readyRunOf({ ...run, variant: asked }, scaleOf(config)).variant?.name;
+    const variant = asked && readyRunOf({ ...run, variant: asked }, config).variant?.name;
     return variant ? { ...run, variant } : run;
   });
   return { ...config, runs };

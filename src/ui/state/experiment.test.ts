@@ -20,6 +20,12 @@ test.each(READY_RUNS.map(({ label }) => label))("editing nothing changes nothing
   }
 });
 
+test("an edit keeps a run's control", () => {
+  addRun({ method: "adamw", control: "head-only" });
+  set(1, { lr: 0.01 });
+  expect(state().config.runs[2].control).toBe("head-only");
+});
+
 test("runs are named by how they differ, until someone names them", () => {
   duplicateRun(0);
   expect(labels()).toEqual(["AdamW", "AdamW 2", "Muon"]);
