@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import { chmodSync, mkdirSync, readFileSync } from "node:fs";
 import { createServer } from "node:http";
+import { gunzipSync, gzipSync } from "node:zlib";
 import { expect } from "@playwright/test";
 import { QUICK, test } from "./optiscope.ts";
 
@@ -24,15 +25,61 @@ test("a config as Notepad saves it gives the same link, which gives itself", asy
   expect((await cli.run("link", `${stdout.trim()}.`)).stdout).toBe(stdout);
 });
 
+test("a YAML config gives the link of the same JSON", async ({ cli }) => {
+  cli.write("race.json", { preset: "nano", runs: [{ method: "adamw" }] });
+  cli.write("race.yaml", "preset: nano\nruns:\n  - method: adamw\n");
+  expect(await cli.json("link", "race.yaml")).toEqual(await cli.json("link", "race.json"));
+});
+
+test("a width without an FFN keeps its meaning and gets one note, and memory shows the shape", async ({ cli }) => {
+  cli.write("race.json", {
+    model: { architecture: "gpt2", width: 768, layers: 12, heads: 12, vocabulary: 50257 },
+    training: { sequence: 1024, batch: 1 },
+    runs: [{ method: "sgd" }, { method: "sgd", options: { momentum: 0.9 } }],
+  });
+  const { stdout, stderr } = await cli.run("memory", "race.json");
+  expect(stdout).toMatch(/^GPT-2, width 768, 12 layers, 12 heads, FFN 176, vocabulary 50,257\n71,025,984 parameters/);
+  expect(stdout).toMatch(/^SGD, momentum 0\.9/m);
+  expect(stderr).toMatch(/^race.json: .* stays at 176, .*"ffn": 3072 in "model".\n$/);
+});
+
+test("tables tell two runs of a method apart, and files keep their labels, gzipped if so named", async ({ cli }) => {
+  const results = JSON.parse(readFileSync("tests/samples/results-v1.json", "utf8"));
+  const [run] = results.config.runs;
+  const seeds = results.runs.slice(0, results.config.training.seeds.length);
+  results.config.runs = [0.001, 0.01].map((lr) => ({ method: run.method, options: { lr } }));
+  results.runs = ["AdamW", "AdamW 2"].flatMap((label) => seeds.map((seed) => ({ ...seed, label })));
+  cli.write("two.json.gz", gzipSync(JSON.stringify(results)));
+  const { stdout } = await cli.run("merge", "two.json.gz", "--baseline", "AdamW, lr 0.01", "--out", "out.json.gz");
+  expect(stdout).toMatch(/against AdamW, lr 0\.01 +steps to match.*AdamW, lr 0\.001 /s);
+  const stored = JSON.parse(gunzipSync(readFileSync(cli.path("out.json.gz"))));
+  expect(stored.config.runs.map(({ label }) => label)).toEqual(["AdamW", "AdamW 2"]);
+});
+
+test("the help's example is a config, and every command has an example with its own flags", async ({ cli }) => {
+  const { stdout } = await cli.run("--help");
+  cli.write("race.yaml", /^ +preset:.*?\n\n/ms.exec(stdout)[0]);
+  expect((await cli.json("link", "race.yaml")).config.runs).toHaveLength(2);
+  const commands = stdout.split(/^(?:Commands|Example):/m)[1].match(/(?<=^ {2})(?!help)[a-z-]+/gm);
+  expect(commands).toContain("run");
+  for (const command of commands) {
+    const [flags, examples] = (await cli.run("help", command)).stdout.split(/^Examples?:/m);
+    expect(examples, command).toContain(`optiscope ${command}`);
+    for (const flag of examples.match(/--[a-z-]+/g) ?? []) expect(flags).toContain(flag);
+  }
+});
+
 test("bad input exits with 2 and a message, before any browser starts", async ({ cli }) => {
   cli.write("good.json", QUICK);
   cli.write("typo.json", { runs: [{ method: "muno" }] });
   cli.write("comma.json", '{\n  "runs": [] "preset": "nano"\n}');
   cli.write("own.json", { ...QUICK, data: { file: "notes.txt" } });
   cli.write("empty.txt", "");
+  cli.write("copied.json", { training: { max_grad_norm: 1 }, runs: QUICK.runs });
   const cases = [
     [["run", "typo.json"], /typo.json: runs\[0\].method: .*Did you mean "muon"/],
     [["run", "comma.json"], /Line 2, column 14: .*comma/],
+    [["run", "copied.json"], /Write "clip": 1 in "training"/],
     [["run", "absent.json"], /absent.json: there is no such file/],
     [["run", "http://localhost/#v1.abc"], /cut off/],
     [["run", "own.json"], /needs notes.txt/],

@@ -65,6 +65,22 @@ test("a config file opens as typed, a faulty one changes nothing, and Back retur
   await expect(app.standings).toContainText("Muon");
 });
 
+test("YAML opens with its notes, a model's config.json is explained, and records go to the text dialog", async ({
+  app,
+  page,
+}) => {
+  await app.open(TWO_RUNS);
+  await app.pick(file("config.json", { model_type: "gpt2", n_embd: 768, n_layer: 12, n_head: 12 }));
+  await expect(page.getByRole("alert")).toContainText(/model's config.json.*"width": 768/s);
+  await app.pick(file("mine.yml", "model: { width: 128 }\nruns:\n  - method: sgd\n    options:\n      lr: 3e-4\n"));
+  await expect(page.getByRole("list", { name: "Runs" })).toHaveText(/^SGDlr 0.0003/);
+  await expect(page.getByText(/stays at 176/)).toBeVisible();
+  await app.pick(
+    file("notes.json.gz", gzipSync(JSON.stringify({ data: Array(99).fill({ text: "Call me a record." }) }))),
+  );
+  await expect(page.getByRole("dialog")).toContainText("Call me a record.");
+});
+
 test("a cut-off link gets a message and no race, and a punctuated one opens", async ({ app, page }) => {
   const cut = linkTo(TWO_RUNS).slice(0, -30);
   await page.goto(cut);

@@ -11,6 +11,7 @@ import {
 } from "node:fs";
 import { rename, rm, writeFile } from "node:fs/promises";
 import { resolve } from "node:path";
+import { gzipSync } from "node:zlib";
 import { InputError, messageOf } from "../common/errors.ts";
 import { refuseOversize } from "../experiment/files/open-file.ts";
 import { Failure } from "./failure.ts";
@@ -84,11 +85,12 @@ export function requireFolder(path: string): void {
   });
 }
 
-/** Leaves either the old file or the whole new one, whenever the process is killed. */
+/** Leaves either the old file or the whole new one, whenever the process is killed. A name in .gz is gzipped. */
 export async function writeAtomically(path: string, content: string | AsyncIterable<Uint8Array>): Promise<void> {
   const draft = draftOf(path);
   try {
-    await writeFile(draft, content, { flush: true });
+    const packs = typeof content === "string" && /\.gz$/i.test(path);
+    await writeFile(draft, packs ? gzipSync(content) : content, { flush: true });
     await rename(draft, target(path));
   } catch (error) {
     await rm(draft, { force: true }).catch(() => undefined);

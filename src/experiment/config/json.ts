@@ -85,4 +85,5 @@ export function formatJson(value: unknown): string {
   return `${format(value, "")}\n`;
 }
 
-const isRecord = (value: unknown): boolean => typeof value === "object" && value !== null && !Array.isArray(value);
+export const isRecord = (value: unknown): value is Record<string, unknown> =>
+  typeof value === "object" && value !== null && !Array.isArray(value);

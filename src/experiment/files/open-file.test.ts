@@ -1,3 +1,4 @@
+import { gzipSync } from "node:zlib";
 import { Ajv } from "ajv";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
@@ -40,6 +41,7 @@ test.each([
   ["as Windows-1252", Buffer.from(text.replace("“", "\x93").replace("”", "\x94"), "latin1")],
   ["with comments, trailing commas and CR", Buffer.from(`/* a */${text.replace(/(["\d\]}])\n/g, "$1, // b\r")}`)],
   ["decomposed, in a Markdown fence", Buffer.from(`\`\`\`json\n${text.normalize("NFD")}\n\`\`\``)],
+  ["gzipped", gzipSync(text)],
   ["as a saved link", Buffer.from(`${encodeLink(config, "https://example.org/")}\n`)],
 ])("a config opens %s", (_, bytes) => {
   expect(openFile(bytes)).toEqual({ kind: "config", config });
@@ -55,6 +57,8 @@ test.each([
   ['{"__proto__": {"runs": []}}', /runs: Missing/],
   ["[".repeat(100_000), /Nested more than/],
   [`{"runs": "${"x".repeat(2 ** 20)}"}`, /limit is 1 MiB/],
+  [gzipSync(`{"runs": "${"x".repeat(2 ** 20)}"}`), /limit is 1 MiB/],
+  [gzipSync(text).subarray(0, -9), /cut off or damaged/],
 ])("malformed file %# is refused with its cause", (source, message) => {
   expect(() => openFile(Buffer.from(source))).toThrow(message);
 });

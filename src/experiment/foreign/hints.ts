@@ -1,0 +1,135 @@
+import { type Path, type Problem, quote } from "../../common/errors.ts";
+import type { Declaration } from "../../methods/declaration.ts";
+import { METHODS } from "../../methods/registry.ts";
+import { oneOf } from "../config/fields.ts";
+import { isRecord } from "../config/json.ts";
+import { PRESET_NAMES, PRESETS, type PresetName } from "../config/presets.ts";
+import { findReadyRun } from "../config/runs.ts";
+import { type Advice, isInRun, type Lines, members, nested, type Rule, type Surroundings } from "./advice.ts";
+import * as convert from "./conversions.ts";
+import { adviseOptimizer } from "./optimizer-names.ts";
+import { lookUpIn, type Setting, settingsIn, translate } from "./translate.ts";
+
+/** More than a message shows. */
+const MOST_HINTS = 20;
+/** Whose options people most often copy, to name a method that has an option. */
+const BEST_KNOWN = ["adamw", "lora", "galore"];
+
+/** For our own keys, by the end of their path, when they hold a value in another tool's form. */
+const VALUE_RULES: [place: RegExp, rule: Rule][] = [
+  [/^runs\.\d+(\.method)?$/, adviseOptimizer],
+  [/^runs\.\d+\.precision(\.state)?$/, convert.stateFormat],
+  [
+    /^training\.schedule$/,
+    (value, around) => (convert.schedule(value, around)?.lines ? convert.schedule(value, around) : undefined),
+  ],
+  [
+    /^training\.warmup$/,
+    (value, around) => (convert.numberOf(value) > 1 ? convert.warmupSteps(value, around) : undefined),
+  ],
+  [/^training\.seeds$/, (value) => (typeof value === "number" ? { lines: { "training.seeds": [value] } } : undefined)],
+  [/^model$/, (value) => (typeof value === "string" ? { remark: convert.MODEL_SOURCE } : undefined)],
+  [/^data$/, (value, around) => (typeof value === "string" ? convert.dataset(value, around) : undefined)],
+  [
+    /\.options\.eps$/,
+    (value) =>
+      Array.isArray(value) ? { lines: { "options.eps": value[0], "options.epsScale": value[1] } } : undefined,
+  ],
+];
+
+const valueAt = (json: unknown, path: Path): unknown =>
+  path.reduce((node, key) => (node as Record<PropertyKey, unknown> | null | undefined)?.[key], json);
+
+/** The methods of the runs that a place in a config bears on: its own run, or all. */
+function methodsAt(json: unknown, path: Path): Declaration[] {
+  const runs = path[0] === "runs" ? [valueAt(json, path.slice(0, 2))] : [valueAt(json, ["runs"])].flat();
+  const methods = runs.slice(0, MOST_HINTS).flatMap((run) => {
+    const name = valueAt(run, ["method"]);
+    if (typeof name !== "string") return [];
+    return (findReadyRun(name) ?? findReadyRun(String(adviseOptimizer(name)?.lines?.method)))?.method ?? [];
+  });
+  return methods.length > 0 ? [...new Set(methods)] : METHODS.filter(({ id }) => id === "adamw");
+}
+
+/** `"clip": 1 in "training"`. The lines of one advice are all in one section, or all in a run. */
+function whatToWrite(lines: Lines, run: string): string {
+  const entries = Object.entries(lines);
+  const [[first]] = entries;
+  if (isInRun(first)) return `${members(nested(entries)).join(", ")} in ${run}`;
+  const [section] = first.split(".");
+  return `${members(nested(entries)[section] as object).join(", ")} in "${section}"`;
+}
+
+function inWords({ lines, remark }: Advice, run: string, guess = ""): string {
+  if (!lines) return remark ?? "";
+  const places = Object.keys(lines);
+  const guessed = places.length === 1 && guess.includes(`Did you mean ${quote(places[0].split(".").at(-1))}?`);
+  const ours = guessed
+    ? `Did you mean ${quote(places[0].split(".").at(-1))}?`
+    : `Here it is ${isInRun(places[0]) ? "the run's " : ""}${places.join(" and ")}.`;
+  return [ours, `Write ${whatToWrite(lines, run)}.`, remark].filter(Boolean).join(" ");
+}
+
+/** What to say of a setting that is not ours as it stands. Undefined if its name is not known. */
+function adviseOn(
+  setting: Setting,
+  methods: Declaration[],
+  around: Omit<Surroundings, "method">,
+  guess: string,
+): string | undefined {
+  const tried = (candidates: readonly Declaration[]): { method: Declaration; advice: Advice }[] =>
+    candidates.flatMap((method) => {
+      const advice = translate(setting, { ...around, method });
+      return advice ? { method, advice } : [];
+    });
+  const takers = tried(methods);
+  if (takers.length > 0) {
+    const [{ method, advice }] = takers;
+    if (!advice.lines)
+      return advice.remark?.startsWith("Here")
+        ? advice.remark
+        : `Optiscope has no such setting. ${advice.remark ?? ""}`.trim();
+    const everyRun = takers.length === methods.length ? "each run" : `the run of ${method.name}`;
+    const isRun = setting.path[0] === "runs";
+    return inWords(advice, isRun ? "the run" : "method" in advice.lines ? "a run" : everyRun, guess);
+  }
+  const others = tried(METHODS).filter(({ advice }) => advice.lines);
+  const other = BEST_KNOWN.flatMap((id) => others.filter(({ method }) => method.id === id))[0] ?? others[0];
+  if (!other) return undefined;
+  const lacking = methods.length === 1 ? `${methods[0].name} has no` : "None of these runs has";
+  const places = Object.keys(other.advice.lines ?? {}).join(" and ");
+  return `${lacking} such option. In a run of ${other.method.name}, it is ${places}.`;
+}
+
+function hintsFor(problem: Problem, json: unknown, presetSteps: number): Problem[] {
+  const { path, message, unknownKey } = problem;
+  const value = valueAt(json, path);
+  const run = path[0] === "runs" ? settingsIn(valueAt(json, path.slice(0, 2))) : [];
+  const around = { given: lookUpIn([...run, ...settingsIn(json)]), presetSteps };
+  const methods = methodsAt(json, path);
+  const fault = message.replace(/ (Did you mean "|Valid here: |It belongs in ).*/, "");
+
+  if (!unknownKey) {
+    const rule = VALUE_RULES.find(([place]) => place.test(path.join(".")))?.[1];
+    const advice = rule && translate({ path, name: "", value }, { ...around, method: methods[0] }, rule);
+    return [advice ? { path, message: `${fault} ${inWords(advice, "the run", message)}` } : problem];
+  }
+  // A misspelt section of ours is no other tool's.
+  if (isRecord(value) && message.includes("Did you mean")) return [problem];
+  const hints = settingsIn(value, path)
+    .slice(0, MOST_HINTS)
+    .flatMap((setting) => {
+      const words = adviseOn(setting, methods, around, message);
+      return words
+        ? { path: setting.path, message: setting.path.length > path.length ? words : `${fault} ${words}` }
+        : [];
+    });
+  if (hints.length === 0) return [problem];
+  return hints[0].path.length > path.length ? [{ path, message: fault }, ...hints] : hints;
+}
+
+/** A config's problems, where those that come from another tool's names now say what to write. */
+export function withHints(problems: readonly Problem[], json: unknown, defaultPreset: PresetName): Problem[] {
+  const { steps } = PRESETS[oneOf("preset", PRESET_NAMES).safeParse(valueAt(json, ["preset"])).data ?? defaultPreset];
+  return problems.flatMap((problem, index) => (index < MOST_HINTS ? hintsFor(problem, json, steps) : problem));
+}

@@ -1,0 +1,49 @@
+import { plainName } from "../../common/errors.ts";
+import { findReadyRun } from "../config/runs.ts";
+import type { Advice } from "./advice.ts";
+
+/** Words for where or how an optimizer runs, which do not change its rule. */
+const IMPLEMENTATION =
+  /paged|torch|fused|foreach|apex|bnb|xla|npu|hf$|32bit|layerwise|perlayer|cpuoffload|deepspeed(cpu)?/g;
+
+const ALIASES = new Map<string, [method: string, remark?: string]>([
+  ["adam", ["adamw", "At a weightDecay of 0, the default, AdamW is Adam."]],
+  ["galoreadamw", ["galore"]],
+  ["galoreadam", ["galore"]],
+  ["apolloadamw", ["apollo"]],
+  ["firaadamw", ["fira"]],
+  ["blockadamw", ["badam"]],
+  ["blockoptimizer", ["badam"]],
+  ["muonwithauxadam", ["muon"]],
+  ["singledevicemuon", ["muon"]],
+  ["singledevicemuonwithauxadam", ["muon"]],
+  ["relora", ["LoRA, with merging"]],
+  ["qlora", ["lora", "The frozen weights are not quantized here."]],
+]);
+
+/** Optimizers and adapters of PyTorch, transformers, bitsandbytes and PEFT that we lack. Some are one letter from ours. */
+const ABSENT = new Set(
+  `nadam nadamw radam adamax adamp adams adan adadelta adabelief adahessian adammini adopt adoptadamw ademamix amsgrad
+  asgd sgdp sgdw rmsprop rprop lbfgs sparseadam lamb lars lomo adalomo grokadamw stableadamw adamwanyprecision prodigy
+  schedulefreeadamw schedulefreeradam schedulefreesgd sophia shampoo spam ranger novograd yogi dion galoreadafactor
+  qgaloreadamw adalora loha lokr vera flora ia3 oft boft prefixtuning prompttuning ptuning`.split(/\s+/),
+);
+
+/** What another tool's name for an optimizer, such as "paged_adamw_8bit" or "torch.optim.AdamW", is here. */
+export function adviseOptimizer(given: unknown): Advice | undefined {
+  if (typeof given !== "string") return undefined;
+  const written = plainName(given.slice(given.lastIndexOf(".") + 1)).replace(IMPLEMENTATION, "");
+  const [bits] = /[48]bit|fp8/.exec(written) ?? [""];
+  const name = written.replace(bits, "");
+  if (ABSENT.has(name))
+    return { remark: 'Optiscope does not have this method. "optiscope methods" lists those it has.' };
+
+  const ready = findReadyRun(name);
+  const [method, remark] = ready ? [ready.variant?.name ?? ready.method.id] : (ALIASES.get(name) ?? []);
+  if (!method) return undefined;
+  if (!bits) return { lines: { method }, remark };
+  return {
+    lines: { method, "precision.state": bits === "fp8" ? "fp8" : "dynamic8" },
+    remark: bits === "4bit" ? "There is no 4-bit state here; this is the 8-bit one." : remark,
+  };
+}

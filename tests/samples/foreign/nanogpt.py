@@ -1,0 +1,14 @@
+# A small model of characters, lr = 1 would be too much
+out_dir = 'out-small'
+gradient_accumulation_steps = 2 * 4
+batch_size = 8
+block_size = 128 # characters of context
+n_layer = 4
+n_head = 4
+n_embd = 128
+dropout = 0.2
+learning_rate = 1e-3
+max_iters = 5000
+beta2 = 0.99
+warmup_iters = 100
+compile = False
