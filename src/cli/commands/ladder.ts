@@ -22,7 +22,7 @@ export function addLadder(program: Command): void {
   const command = program
     .command("ladder")
     .description("vary one option, such as rank, and tune the learning rate at every value")
-    .argument("<config>", "a JSON file or a share link; or a ladder's file, to finish it")
+    .argument("<config>", "a JSON or YAML file, or a share link; or a ladder's file, to finish it")
     .option("--option <name>", "a method's option, or precision.state, .rounding, .matmul or .activations")
     .option("--values <values...>", "such as 2 4 8 16 (default: every choice, or four numbers around the present one)")
     .option(
