@@ -78,8 +78,9 @@ fn dynamic_rank(magnitude: vec4f, amax: vec4f, finer: u32, rounding: Rounding) -
   return rank + rounds_up(share, dynamic_value(rank, finer), dynamic_value(rank + 1u, finer), rounding);
 }
 
+// This map holds second moments, whose roots are divisors. So a positive value never becomes zero, however it is rounded.
 fn encode_dynamicUnsigned(x: vec4f, amax: vec4f, power: vec4f, rounding: Rounding) -> vec4u {
-  return dynamic_rank(max(x, vec4f()), amax, 1u, rounding);
+  return max(dynamic_rank(max(x, vec4f()), amax, 1u, rounding), vec4u(x > vec4f()));
 }
 
 fn decode_dynamicUnsigned(code: vec4u, amax: vec4f, power: vec4f) -> vec4f {

@@ -35,7 +35,9 @@ function roundExpanded(block: number[]) {
 
 function roundDynamic(table: number[], block: number[]) {
   const amax = largest(block);
-  return block.map((x) => x && amax * nearest(x < 0 ? table.filter((value) => value < 0) : table, x / amax));
+  // Neither a negative value nor, in the unsigned map, a positive one becomes zero.
+  const allowed = (x: number) => (x < 0 || table[0] === 0 ? table.filter((value) => value * x > 0) : table);
+  return block.map((x) => x && amax * nearest(allowed(x), x / amax));
 }
 
 const BLOCKS = {

@@ -5,6 +5,7 @@ import { recording } from "../../gpu/recording.ts";
 import type { Shape } from "../../gpu/view.ts";
 import { Draws } from "../../methods/draws.ts";
 import type { Optimizer } from "../../methods/method.ts";
+import type { Scale } from "../../methods/options.ts";
 import { fillSlot, membersOf, type Pass } from "../../model/pass.ts";
 import { FULL_PRECISION } from "../../model/precision.ts";
 import { type Stack, stacksOf, type WeightSpec } from "../../model/stack.ts";
@@ -14,10 +15,21 @@ import { runCalibration } from "../step/calibration.ts";
 import { requireMethod } from "../step/run-programs.ts";
 import { StepRecorder } from "../step/step-recorder.ts";
 import { type MethodCase, type MethodReplay, readMethodCase } from "./cases.ts";
-import { caseOptions } from "./options.ts";
+import { caseOptions, requireAccepted } from "./options.ts";
 
 /** The name of the one weight in a case that gives a layer's x and dy, whatever parts it is stored in. */
 const LAYER_WEIGHT = "w";
+
+const LARGE_SCALE: Scale = {
+  architecture: "llama",
+  width: 4096,
+  ffn: 4096,
+  layers: 32,
+  heads: 32,
+  steps: Number.MAX_SAFE_INTEGER,
+  sequence: 1024,
+  batch: 32,
+};
 
 function listParameter({ name, shape }: MethodCase["parameters"][number]): WeightSpec {
   if (shape.length > 2) throw new Error(`Parameter "${name}" must be a vector or a matrix.`);
@@ -91,7 +103,7 @@ function loadParameters({ parameters }: MethodCase, recorder: StepRecorder, exec
 }
 
 /** Steps a method through a case's fixed inputs, with the code that trains. */
-export async function replayMethodCase(gpu: Gpu, json: unknown): Promise<MethodReplay> {
+export async function replayMethodCase(gpu: Gpu, json: unknown, precision = FULL_PRECISION): Promise<MethodReplay> {
   const methodCase = readMethodCase(json);
   const { steps: entries, totalSteps = entries.length } = methodCase;
   const method = requireMethod(methodCase.method);
@@ -101,12 +113,14 @@ export async function replayMethodCase(gpu: Gpu, json: unknown): Promise<MethodR
   const sizes = { steps: totalSteps, batch, sequence };
   const scale = { architecture: "llama", width, ffn, layers: 1, heads: 1, ...sizes } as const;
   const options = caseOptions(method, methodCase.options, scale);
+  // A case is no model, so a refusal that a larger model would lift does not apply to it.
+  if (method.refuse?.(options, LARGE_SCALE)) requireAccepted(method, options, scale);
   let steps = entries;
   const recorder = new StepRecorder({
     method,
     stacks,
     ...sizes,
-    precision: FULL_PRECISION,
+    precision,
     schedule: () => 1,
     clip: 0,
     options,

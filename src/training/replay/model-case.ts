@@ -6,7 +6,7 @@ import { exactGradients } from "../inspection/exact-gradients.ts";
 import { DeviceRun } from "../run/device-run.ts";
 import { requireMethod } from "../step/run-programs.ts";
 import { type ModelCaseFiles, type ModelReplay, readModelCase } from "./cases.ts";
-import { caseOptions } from "./options.ts";
+import { caseOptions, requireAccepted } from "./options.ts";
 
 /** Trains a checkpoint on a case's batches, at a constant rate. */
 export async function replayModelCase(gpu: Gpu, files: ModelCaseFiles): Promise<ModelReplay> {
@@ -22,13 +22,16 @@ export async function replayModelCase(gpu: Gpu, files: ModelCaseFiles): Promise<
   if (model.architecture === "gpt2" && sizes.sequence > model.positions) {
     throw new Error(`The sequences are longer than the model's ${model.positions} positions.`);
   }
+  const [method, scale] = [requireMethod(optimizer.method), { ...model, ...sizes }];
+  const options = caseOptions(method, optimizer.options, scale);
+  requireAccepted(method, options, scale);
   const run = await DeviceRun.create(gpu, {
     model,
     method: optimizer.method,
     precision: FULL_PRECISION,
     seed: 1,
     training: { ...sizes, schedule: "constant", warmup: 0, clip: 0 },
-    options: caseOptions(requireMethod(optimizer.method), optimizer.options, { ...model, ...sizes }),
+    options,
     batch: (t) => Uint32Array.from(batches[(t - 1) % batches.length].flat()),
     weights: weightsFromTensors(model, readSafetensors(files.model)),
   });

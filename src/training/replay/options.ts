@@ -1,11 +1,12 @@
+import { InputError } from "../../common/errors.ts";
 import type { Method } from "../../methods/method.ts";
-import { type OptionValues, type Scale, withDefaults } from "../../methods/options.ts";
+import { asPublished, type OptionValues, type Scale, withDefaults } from "../../methods/options.ts";
 
 /** A case's options, with those that it leaves out at their published values. It may list some that have no effect. */
 export function caseOptions(method: Method, given: OptionValues, scale: Scale): OptionValues {
   const values: OptionValues = {};
   for (const [name, option] of Object.entries(method.options)) {
-    const value = given[name] ?? option.published;
+    const value = given[name];
     if (value === undefined) continue;
     const valid =
       option.type === "choice"
@@ -17,5 +18,11 @@ export function caseOptions(method: Method, given: OptionValues, scale: Scale): 
   const unknown = Object.keys(given).find((name) => !(name in method.options));
   if (unknown)
     throw new Error(`${method.id} has no option "${unknown}". It has ${Object.keys(method.options).join(", ")}.`);
-  return withDefaults(method.options, values, scale);
+  return withDefaults(asPublished(method.options), values, scale);
+}
+
+/** Throws the reason that a config with these options would be given, if the method refuses them. */
+export function requireAccepted(method: Method, options: OptionValues, scale: Scale): void {
+  const refusal = method.refuse?.(options, scale);
+  if (refusal) throw new InputError(refusal);
 }
