@@ -8,12 +8,15 @@ import { descend } from "../parts/descent.ts";
 import { correction, updateAverage } from "../parts/moments.ts";
 
 const OPTIONS = {
-  lr: learningRate(tuned(0.002, 0.001)),
+  lr: learningRate(tuned(0.002, 0.001), { published: 1e-3 }),
   beta1: beta(0.9, "Decay of the momentum, which lives in the gradient buffer; 0 keeps none."),
   beta2: beta(0.9, "Decay of the two factors."),
   eps: epsilon(1e-16, "Added under the root, and to the divisors of the fit."),
   weightDecay: weightDecay(),
 };
+
+/** How many times larger than a v₀ below ε the mean square must be to take its place. */
+const RESTART_GAP = 1e4;
 
 function relativeError(estimate: Expr, exact: Expr): Expr {
   const size = norm(exact);
@@ -34,7 +37,9 @@ function rule({ weight, options, state }: RuleContext<ValuesOf<typeof OPTIONS>>)
     const m = buffer.mul((t) => (1 - beta1) / c1(t));
     const v = m.square();
     const target = step.probing && copy(v);
-    v0.assign(where(v0, v0, mean(v, "matrix")));
+    // From a start below ε the fit cannot catch up with ordinary gradients, and the step would be divided by √ε alone.
+    const meanSquare = mean(v, "matrix");
+    v0.assign(where(v0.less(eps).mul(v0.mul(RESTART_GAP).less(meanSquare)), meanSquare, v0));
     const a = v0.sqrt().mul((t) => beta2 ** Math.ceil(t / 2));
     const b = v0.sqrt().mul((t) => beta2 ** Math.floor(t / 2));
 
@@ -69,7 +74,7 @@ export const alada = defineMethod({
   saves: ["optimizerState"],
   departures: [
     "The step uses the corrected momentum, as the text says; Algorithm 2 prints the uncorrected one.",
-    "v₀ comes from the first gradient that is not zero. Taken at the first step regardless, it could hold both factors at zero for good.",
+    "v₀ comes from the first gradient that is not zero, and one below ε is taken anew from a gradient 100 times larger. Taken at the first step regardless, it could hold both factors near zero, and make the steps thousands of times too long.",
     "A vector is a matrix of one column. Weight decay is not in the paper.",
     "The momentum counts as gradient memory and is always float32. The gradient never exists by itself, so `training.clip` has no effect unless `beta1` is 0.",
   ],

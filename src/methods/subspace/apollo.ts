@@ -7,7 +7,7 @@ import { choice, type ValuesOf } from "../options.ts";
 import { quarterWidth } from "../parts/common-options.ts";
 import { descendThenDecay, times } from "../parts/descent.ts";
 import { Projection, refreshes } from "../parts/projection.ts";
-import { LIMITER_PROBE, limiterOption, normLimiter, refuseLimiter } from "./limiter.ts";
+import { LIMITER_DEPARTURE, LIMITER_PROBE, limiterOption, NormLimiter, refuseLimiter } from "./limiter.ts";
 import { BASIS_PROBES, onMatrices, probeBasis, subspaceOptions } from "./projected-adam.ts";
 import { adamGain } from "./recovery.ts";
 
@@ -25,7 +25,7 @@ function rule(context: RuleContext<ValuesOf<typeof OPTIONS>>): Update {
   const { weight, options, state, draws } = context;
   const space = new Projection(context, options.rank);
   const adam = new Adam(state, space.coordinates, options);
-  const limit = normLimiter(context, options.limiter);
+  const limiter = new NormLimiter(context, adam);
   const { basis, rank } = space;
   const random = options.projector === "random";
   return (gradient, step) => {
@@ -34,8 +34,9 @@ function rule(context: RuleContext<ValuesOf<typeof OPTIONS>>): Update {
       basis.assign(random ? draws.normal("projection", basis.shape).div(Math.sqrt(rank)) : topVectors(a, rank));
     }
     const r = space.project(a);
+    limiter.watch(r);
     const phi = adamGain(r, copy(adam.uncorrected(r)), options.granularity === "channel" ? "column" : "matrix");
-    const u = limit(space.orient(a.mul(phi)), step).mul(times(options.scale, adam.foldedCorrection));
+    const u = limiter.limit(space.orient(a.mul(phi)), step).mul(times(options.scale, adam.foldedCorrection));
     descendThenDecay(weight, u, step.rate(options.lr), options.weightDecay);
     step.probe("gain", () => mean(phi, "matrix").mul(adam.foldedCorrection));
     if (!random) probeBasis(step, space, a, r);
@@ -62,7 +63,7 @@ export const apollo = defineMethod({
   departures: [
     "`scale` is the factor itself; the authors' flag is its square.",
     "P is stored, as in the authors' code, and counts as state, though a seed could stand in for it.",
-    "The limiter rests after an update of zero, as in our Fira.",
+    LIMITER_DEPARTURE,
   ],
   confirmed: { against: "authors' code" },
   options: OPTIONS,

@@ -5,7 +5,7 @@ import { defineMethod, type RuleContext, type Update } from "../method.ts";
 import type { ValuesOf } from "../options.ts";
 import { descendThenDecay } from "../parts/descent.ts";
 import { Projection, refreshes } from "../parts/projection.ts";
-import { limiterOption, refuseLimiter } from "./limiter.ts";
+import { LIMITER_DEPARTURE, limiterOption, NormLimiter, refuseLimiter } from "./limiter.ts";
 import { BASIS_PROBES, onMatrices, probeBasis, subspaceOptions } from "./projected-adam.ts";
 import { RECOVERY_PROBES, recovery } from "./recovery.ts";
 
@@ -15,11 +15,13 @@ function rule(context: RuleContext<ValuesOf<typeof OPTIONS>>): Update {
   const { weight, options, state } = context;
   const space = new Projection(context, options.rank);
   const adam = new Adam(state, space.coordinates, options);
-  const recover = recovery(context, space);
+  const limiter = new NormLimiter(context, adam);
+  const recover = recovery(context, space, limiter);
   return (gradient, step) => {
     const a = space.orient(gradient);
     if (refreshes(step, step.every(options.interval))) space.basis.assign(topVectors(a, space.rank));
     const r = space.project(a);
+    limiter.watch(r);
     const u = recover(step, { a, r, n: copy(adam.uncorrected(r)) });
     descendThenDecay(weight, u.mul(adam.foldedCorrection), step.rate(options.lr), options.weightDecay);
     probeBasis(step, space, a, r);
@@ -45,7 +47,7 @@ export const fira = defineMethod({
   saves: ["optimizerState"],
   departures: [
     "As in the authors' code, α stands inside the remainder and does not multiply it, so the remainder holds some of the projected gradient too.",
-    "The limiter rests after any remainder of zero. The code spares only the first step, and then needs over a thousand to recover from a zero gradient.",
+    LIMITER_DEPARTURE,
     "Each singular vector's largest entry is made positive, as in our GaLore.",
   ],
   confirmed: { against: "authors' code" },

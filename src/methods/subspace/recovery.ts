@@ -5,7 +5,7 @@ import { copy, type Tensor } from "../../ops/tensor/tensor.ts";
 import type { Probe } from "../declaration.ts";
 import type { RuleContext, UnitStep } from "../method.ts";
 import type { Projection } from "../parts/projection.ts";
-import { LIMITER_PROBE, normLimiter } from "./limiter.ts";
+import { LIMITER_PROBE, type NormLimiter } from "./limiter.ts";
 
 const EPS = 1e-8;
 
@@ -28,12 +28,14 @@ export function withoutRecovery({ options }: RuleContext<{ scale: number }>, spa
 }
 
 /** Fira's update: α·P·N + limit((A − α·P·R)·diag φ). */
-export function recovery(context: RuleContext<{ scale: number; limiter: number }>, space: Projection): FullUpdate {
-  const { scale, limiter } = context.options;
-  const limit = normLimiter(context, limiter);
+export function recovery(
+  { options: { scale } }: RuleContext<{ scale: number }>,
+  space: Projection,
+  limiter: NormLimiter,
+): FullUpdate {
   return (step, { a, r, n }) => {
     const remainder = a.sub(space.lift(r).mul(scale)).mul(adamGain(r, n));
-    const added = limit(space.orient(remainder), step);
+    const added = limiter.limit(space.orient(remainder), step);
     const update = space.orient(space.lift(n)).mul(scale).add(added);
     step.probe("recovered", () => norm(added).div(norm(update).max(MIN_NORM)));
     return update;

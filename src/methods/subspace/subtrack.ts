@@ -10,7 +10,7 @@ import { choice, flag, type OptionValues, real, type ValuesOf } from "../options
 import { descendThenDecay } from "../parts/descent.ts";
 import { correction } from "../parts/moments.ts";
 import { Projection } from "../parts/projection.ts";
-import { limiterOption, refuseLimiter } from "./limiter.ts";
+import { LIMITER_DEPARTURE, limiterOption, NormLimiter, refuseLimiter } from "./limiter.ts";
 import { BASIS_PROBES, onMatrices, probeBasis, rotateMoments, subspaceOptions } from "./projected-adam.ts";
 import { RECOVERY_PROBES, recovery, withoutRecovery } from "./recovery.ts";
 
@@ -106,9 +106,10 @@ function rule(context: Context): Update {
   const { weight, options, state } = context;
   const space = new Projection(context, options.rank);
   const adam = new Adam(state, space.coordinates, { ...options, keepsFirst: true });
+  const limiter = new NormLimiter(context, adam);
   const track = TRACKERS[options.tracking](space, options);
   const moments = MOMENT_RULES[options.moments](adam, space, context);
-  const fullUpdate = options.recovery ? recovery(context, space) : withoutRecovery(context, space);
+  const fullUpdate = options.recovery ? recovery(context, space, limiter) : withoutRecovery(context, space);
 
   function setBasis(step: Step, basis: Tensor): void {
     space.basis.assign(basis);
@@ -126,6 +127,7 @@ function rule(context: Context): Update {
       moments.afterRefresh?.(old);
     }
     const r = space.project(a);
+    limiter.watch(r);
     const n = copy(adam.uncorrected(r));
     moments.afterAdam?.(step);
     const u = fullUpdate(step, { a, r, n });
@@ -160,10 +162,11 @@ export const subtrack = defineMethod({
     "By default equation 9 works on bias-corrected moments, as its derivation does, so that a basis at rest changes nothing.",
     "The released code instead shrinks V by 1 − β₂ once an interval, which makes the next steps much larger. Take the variant “as released” to compare with the paper's figures.",
     "Bias correction, the place of ε and of `scale`, and the limiter's value come from the code.",
+    LIMITER_DEPARTURE,
   ],
   confirmed: {
-    against: "authors' code",
-    note: "That holds for the variant “as released”. The defaults were confirmed only part by part.",
+    against: "authors' code, partly",
+    note: "The variant “as released” agrees with it. The defaults were confirmed only part by part.",
   },
   options: OPTIONS,
   variants: [
