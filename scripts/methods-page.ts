@@ -1,6 +1,13 @@
 import { PRESETS, TRAINING_PRESETS } from "../src/experiment/config/presets.ts";
 import { type Declaration, FAMILIES, type Variant } from "../src/methods/declaration.ts";
-import { allowedValues, type OptionValue, withDefaults } from "../src/methods/options.ts";
+import {
+  allowedValues,
+  asPublished,
+  type Options,
+  type OptionValue,
+  type OptionValues,
+  withDefaults,
+} from "../src/methods/options.ts";
 
 const SAVINGS = { weights: "weights", gradients: "gradients", optimizerState: "state", activations: "activations" };
 const SCALES = TRAINING_PRESETS.map((name) => PRESETS[name]);
@@ -13,9 +20,12 @@ A config names a method by its id, or a ready variant by its name: \`{ "method":
 To write your own, see [Adding a method](adding-a-method.md).
 
 - **Saves** says what is smaller than under AdamW.
-- **Confirmed against** says what the method's reference cases, in \`tests/cases\`, were checked with.
+- **Confirmed against** says what the method's reference cases, in \`tests/cases\`, were checked with. "Partly" means
+  that the authors' code was adapted or run in pieces; the method's section says how.
 - **Defaults** suit small models and short runs, and are often not the paper's. Where one follows the experiment's size, it is
   given for ${TRAINING_PRESETS.join(" / ")}. Step sizes were tuned on the first two only.
+- **Defaults in a reference case** are what \`optiscope replay\` gives to an option that a case leaves out, where that is not
+  the default above. They are the paper's values, or those of its code.
 - In the formulas W is a weight, stored [out, in], and G its gradient. η is the scheduled step size and λ the weight decay,
   unless an option's meaning says otherwise. A hat marks a bias correction.`;
 
@@ -41,6 +51,18 @@ function describeVariant({ name, options }: Variant): string {
   return `**${name}**: ${settings.join(", ")}.`;
 }
 
+/** The values that a reference case gives to the options that it leaves out, where they are not our defaults. */
+function describePublished(options: Options): string[] {
+  const [ours, published] = [options, asPublished(options)].map((each) =>
+    SCALES.map((scale) => withDefaults(each, {}, scale)),
+  );
+  const shown = (values: OptionValues[], key: string): string => byPreset(values.map((each) => each[key]));
+  const settings = Object.keys(options)
+    .filter((key) => shown(published, key) !== shown(ours, key))
+    .map((key) => `\`${key}\` ${shown(published, key)}`);
+  return settings.length > 0 ? [`Defaults in a reference case: ${settings.join(", ")}.`] : [];
+}
+
 function section({ id, name, paper, idea, formula, options, confirmed, ...more }: Declaration): string[] {
   const defaults = SCALES.map((scale) => withDefaults(options, {}, scale));
   const rows = Object.entries(options).map(([key, option]) => [
@@ -57,6 +79,7 @@ function section({ id, name, paper, idea, formula, options, confirmed, ...more }
     idea,
     ...formula.map((line) => `\`\`\`math\n${line}\n\`\`\``),
     table(["Option", "Default", "Values", "Meaning"], rows),
+    ...describePublished(options),
     ...list("Ready variants:", (more.variants ?? []).map(describeVariant)),
     ...list(
       "Probes:",

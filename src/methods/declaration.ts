@@ -46,8 +46,10 @@ export interface Declaration<O extends Options = Options> {
   saves: ("weights" | "gradients" | "optimizerState" | "activations")[];
   /** Where we differ from the paper, or fill a gap in it: a sentence each. */
   departures: string[];
-  /** What the reference cases were checked against. */
-  confirmed: { against: "authors' code" | "other public code" | "paper only"; note?: string };
+  /** What the reference cases were checked against. "Partly" means that the code was adapted or run in pieces. */
+  confirmed:
+    | { against: "authors' code" | "other public code" | "paper only"; note?: string }
+    | { against: "authors' code, partly"; note: string };
   /** Adapters soon disagree on its losses, as when Adam runs along the arbitrary eigenvectors of a null space. */
   amplifiesRounding?: boolean;
   options: O;

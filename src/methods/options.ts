@@ -30,7 +30,7 @@ interface Described<T> {
   help: string;
   default: Default<T>;
   /** What a reference case means when it leaves the option out, if that is not our default. */
-  published?: T;
+  published?: Default<T>;
   /** Whether the option has any effect, given the others. Forms hide it when it has none. */
   applies?: (options: OptionValues) => boolean;
   /** It concerns only the outer weights, and so has no effect unless they are left to the method. */
@@ -103,4 +103,13 @@ export function withDefaults(options: Options, given: OptionValues, scale: Scale
       given[name] ?? (typeof option.default === "function" ? option.default(scale, values) : option.default);
   }
   return values;
+}
+
+/** The same options, with the defaults that a reference case has. */
+export function asPublished(options: Options): Options {
+  const entries = Object.entries(options).map(([name, option]) => [
+    name,
+    { ...option, default: option.published ?? option.default },
+  ]);
+  return Object.fromEntries(entries);
 }

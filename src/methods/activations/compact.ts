@@ -13,7 +13,7 @@ import { AngleProbe, GRADIENT_ANGLE } from "../parts/gradient-angle.ts";
 import { rankFromRatio } from "./rank-from-ratio.ts";
 
 const OPTIONS = {
-  ...adamOptions(tuned(0.064, 0.032)),
+  ...adamOptions(tuned(0.064, 0.032), { publishedLr: 0.01 }),
   rankRatio: real(0.25, [0, 1], "Width of a sketch, as a share of the layer's input width.", {
     applies: (options) => options.rank === 0,
   }),

@@ -13,7 +13,10 @@ import { onlyUnder } from "./inner-optimizer.ts";
 
 const isMuon = (options: OptionValues): boolean => options.optimizer === "muon";
 const ADAM = adamOptions(0);
-const MUON = muonOptions({ lr: 0, fallbackLr: 0.016, momentum: (_, earlier) => (isMuon(earlier) ? 0.9 : 0) });
+const MUON = muonOptions(
+  { lr: 0, fallbackLr: 0.016, momentum: (_, earlier) => (isMuon(earlier) ? 0.9 : 0) },
+  { momentum: (_, earlier) => (isMuon(earlier) ? 0.95 : 0) },
+);
 
 /** The wrapped optimizer's own rate, but for AdamW, which was tuned again with and without the non-linear layers. */
 function rate(scale: Scale, { optimizer, nonlinear }: OptionValues): number {
@@ -35,7 +38,7 @@ export const PRAC_OPTIONS = {
     ["all", "activation", "none"],
     "What is compressed besides linear layers' inputs: those of norms and activation functions, the latter only, or nothing.",
   ),
-  lr: learningRate(rate),
+  lr: learningRate(rate, { published: (_, earlier) => (isMuon(earlier) ? 0.02 : 0.002) }),
   principalRatio: real(0.3, [0, 1], "Strongest directions kept, as a share of the input's width."),
   randomRatio: real(0.3, [0, 1], "Random directions kept from the rest, as a share of the input's width."),
   nonlinearRatio: real(

@@ -14,7 +14,7 @@ function usualInterval({ steps, layers, outer = "method", fineTuning }: Scale, e
 }
 
 const OPTIONS = {
-  ...adamOptions(tuned(0.008, 0.004)),
+  ...adamOptions(tuned(0.008, 0.004), { publishedLr: 1e-3 }),
   outer: choice(
     "blocks",
     ["blocks", "frozen", "always"],

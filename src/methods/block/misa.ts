@@ -16,7 +16,7 @@ const stacksAt = (scale: Scale): Stack[] => modelStacks({ vocabulary: 1, positio
 const inCode = { applies: (options: OptionValues): boolean => options.variant === "code" };
 
 const OPTIONS = {
-  ...adamOptions(tuned(0.016, 0.004)),
+  ...adamOptions(tuned(0.016, 0.004), { publishedLr: 1e-3 }),
   variant: choice("code", ["code", "paper"], "The authors' released code, or Algorithms 1 and 2 as printed."),
   interval: interval(stretched(20), "Steps between selections.", { published: 50 }),
   budget: real(
@@ -137,7 +137,10 @@ export const misa = defineMethod({
     "The `paper` variant has no bias correction and ends each period with a long step, so it needs a lower `lr`.",
     "Gains train along with the embeddings, where the authors' code leaves them frozen.",
   ],
-  confirmed: { against: "authors' code", note: "The `paper` variant rests on the paper alone." },
+  confirmed: {
+    against: "authors' code, partly",
+    note: "Only its optimizer class was run, in an unknown version. The `paper` variant rests on the paper alone.",
+  },
   options: OPTIONS,
   variants: [{ name: "MISA, uniform", options: { eta: 0 } }],
   probes: {

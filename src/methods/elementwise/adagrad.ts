@@ -4,7 +4,7 @@ import { epsilon, learningRate, tuned, weightDecay } from "../parts/common-optio
 import { descend } from "../parts/descent.ts";
 
 const OPTIONS = {
-  lr: learningRate(tuned(0.032, 0.016)),
+  lr: learningRate(tuned(0.032, 0.016), { published: 0.01 }),
   eps: epsilon(1e-10),
   initialAccumulator: real(0, [0, 1e6], "What every sum starts from. Above 0, it softens a weight's first step."),
   weightDecay: weightDecay(0, "L2 penalty, added to the gradient and so normalized with it."),

@@ -85,7 +85,7 @@ export function adamwUpdate(
 const whenResetting = (options: OptionValues): boolean => options.momentumReset === true;
 
 const OPTIONS = {
-  ...adamOptions(0.004),
+  ...adamOptions(0.004, { publishedLr: 1e-3 }),
   scale: real(1, [0, 1000], "Multiplies the step size of the attention and MLP matrices only."),
   momentumReset: flag(false, "Start Adam anew at every interval."),
   interval: interval((scale) => (scale.fineTuning ? stretched(50)(scale) : 200), "Steps between resets.", {

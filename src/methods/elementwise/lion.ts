@@ -5,7 +5,10 @@ import { descend } from "../parts/descent.ts";
 import { blend, updateAverage } from "../parts/moments.ts";
 
 const OPTIONS = {
-  lr: learningRate(tuned(0.002, 0.001), "How far every weight moves in a step, before the schedule."),
+  lr: learningRate(tuned(0.002, 0.001), {
+    help: "How far every weight moves in a step, before the schedule.",
+    published: 1e-4,
+  }),
   beta1: beta(0.9, "The momentum's share of the blend whose sign is taken; 0 keeps no buffer."),
   beta2: beta(0.9, "Decay of the momentum.", { published: 0.99, applies: (options) => options.beta1 !== 0 }),
   weightDecay: weightDecay(),

@@ -21,7 +21,7 @@ export function sgdUpdate(
 }
 
 const OPTIONS = {
-  lr: learningRate(tuned(0.128, 0.064)),
+  lr: learningRate(tuned(0.128, 0.064), { published: 0.1 }),
   momentum: beta(0, "Decay of the sum of gradients; 0 keeps no buffer."),
   nesterov: flag(false, "Look ahead along the momentum.", { applies: (options) => options.momentum !== 0 }),
   weightDecay: weightDecay(0, "L2 penalty, added to the gradient."),

@@ -6,7 +6,10 @@ import { epsilon, learningRate, tuned, weightDecay } from "../parts/common-optio
 import { descend } from "../parts/descent.ts";
 
 const OPTIONS = {
-  lr: learningRate(tuned(0.064, 0.032), "Step size of the Adam that takes embeddings, head, norms and biases."),
+  lr: learningRate(tuned(0.064, 0.032), {
+    help: "Step size of the Adam that takes embeddings, head, norms and biases.",
+    published: 0.02,
+  }),
   scale: real(0.1, [0, 1000], "What SRON takes moves at `lr` times this.", { published: 0.05 }),
   eps: epsilon(1e-8),
   axis: choice("row", ["row", "column", "tensor"], "What is scaled to an RMS of 1. A row is one output unit."),
@@ -35,7 +38,7 @@ export const sron = defineMethod({
   family: "elementwise",
   paper: {
     title: "SRON: State-Free LLM Training via Row-wise Gradient Normalization",
-    authors: "Anonymous authors",
+    authors: "Wen, Shi, Wang, Luo, Qiao, Li and Sun",
     year: 2025,
   },
   baseline: false,

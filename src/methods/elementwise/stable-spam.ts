@@ -9,7 +9,7 @@ import { descend, times } from "../parts/descent.ts";
 import { complement, correction, updateAverage } from "../parts/moments.ts";
 
 const OPTIONS = {
-  ...adamOptions(0.004),
+  ...adamOptions(0.004, { publishedLr: 1e-3 }),
   gamma1: beta(0.85, "Decay of the average gradient norm."),
   gamma2: beta(0.99999, "Decay of the average squared norm."),
   gamma3: beta(0.999, "Decay of the average largest entry, above which an entry counts as a spike."),

@@ -7,7 +7,10 @@ import { clipRms, factoredMoment, rmsLimit } from "../parts/factored.ts";
 import { momentum } from "../parts/moments.ts";
 
 const OPTIONS = {
-  lr: learningRate(0.128, "Step size: a share of the weight's RMS with `relativeStep`, otherwise absolute."),
+  lr: learningRate(0.128, {
+    help: "Step size: a share of the weight's RMS with `relativeStep`, otherwise absolute.",
+    published: 0.01,
+  }),
   relativeStep: flag(true, "Multiply the step by the weight's RMS."),
   inverseSqrt: flag(true, "Cap the step size at 1/√t."),
   factoring: choice("both", ["both", "row", "column", "none"], "Which means stand in for the squared gradients."),

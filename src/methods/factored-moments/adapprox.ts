@@ -12,7 +12,7 @@ import { adaptiveFactors } from "./adaptive-factors.ts";
 const searching = { applies: (options: OptionValues): boolean => options.maxRankFraction !== 0 };
 
 const OPTIONS = {
-  ...adamOptions(0.002),
+  ...adamOptions(0.002, { publishedLr: 3e-4 }),
   weightDecay: { ...weightDecay(), published: 0.1 },
   clip: rmsLimit(),
   rank: rank(1, "Where each search for the rank starts."),

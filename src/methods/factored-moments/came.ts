@@ -7,7 +7,7 @@ import { clipRms, factoredMoment, rmsLimit } from "../parts/factored.ts";
 import { momentum } from "../parts/moments.ts";
 
 const OPTIONS = {
-  lr: learningRate(tuned(0.001, 0.0005)),
+  lr: learningRate(tuned(0.001, 0.0005), { published: 2e-4 }),
   beta1: beta(0.9, "Decay of the average update. It must be above 0."),
   beta2: beta(0.999, "Decay of the average squared gradient."),
   beta3: beta(0.9999, "Decay of the average squared gap between update and momentum."),

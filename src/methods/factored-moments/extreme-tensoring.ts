@@ -13,7 +13,7 @@ const OPTIONS = {
     "1 keeps sums by row and column, 2 and 3 split each axis again, inf keeps one sum.",
   ),
   // One sum over a whole matrix makes for shorter steps at the same rate.
-  lr: learningRate((scale, { level }) => tuned(0.256, 0.128)(scale) * (level === "inf" ? 2 : 1)),
+  lr: learningRate((scale, { level }) => tuned(0.256, 0.128)(scale) * (level === "inf" ? 2 : 1), { published: 0.1 }),
   beta2: real(1, [0, 1], "Decay of the sums; 1 forgets nothing, like AdaGrad."),
   eps: epsilon(1e-30, "Added to every sum."),
   weightDecay: weightDecay(),

@@ -154,7 +154,7 @@ export const gradnormlorp = defineMethod({
     "At `projRank` = `rank` the one-sided projection only rotates, and keeps more state than DoRA. We cannot recompute the memory figures of Table 2.",
     "W₀ is the model's random start, or the given weights, which are kept exactly.",
   ],
-  confirmed: { against: "authors' code", note: "Its optimizer was run on a public DoRA layer." },
+  confirmed: { against: "authors' code, partly", note: "Its optimizer was run on a public DoRA layer." },
   options: OPTIONS,
   variants: [
     { name: "GradNormLoRP, two-sided", options: { projection: "two-sided" } },

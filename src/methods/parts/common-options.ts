@@ -20,8 +20,11 @@ export function quarterWidth({ width }: Scale): number {
   return Math.max(1, Math.floor(width / 4));
 }
 
-export function learningRate(value: Default<number>, help = "Peak step size, before the schedule."): NumberOption {
-  return real(value, [0, 1e6], help);
+export function learningRate(
+  value: Default<number>,
+  { help = "Peak step size, before the schedule.", published }: { help?: string; published?: Default<number> } = {},
+): NumberOption {
+  return real(value, [0, 1e6], help, { published });
 }
 
 export function fallbackRate(value: Default<number>): NumberOption {
@@ -63,7 +66,7 @@ export function adamOptions(
   }: Partial<Record<"beta1" | "beta2" | "eps" | "publishedLr", number>> = {},
 ): Record<"lr" | "beta1" | "beta2" | "eps" | "weightDecay", NumberOption> {
   return {
-    lr: { ...learningRate(lr), published: publishedLr },
+    lr: learningRate(lr, { published: publishedLr }),
     beta1: beta(beta1, "Decay of the average gradient."),
     beta2: beta(beta2, "Decay of the average squared gradient."),
     eps: epsilon(eps),

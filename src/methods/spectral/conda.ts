@@ -7,8 +7,8 @@ import { blend, foldedCorrection } from "../parts/moments.ts";
 import { RotatedAdam } from "./rotated-adam.ts";
 
 const OPTIONS = {
-  ...adamOptions(tuned(0.064, 0.032), { beta2: 0.99 }),
-  interval: interval(stretched(50), "Steps between SVDs of the momentum."),
+  ...adamOptions(tuned(0.064, 0.032), { beta2: 0.99, publishedLr: 0.01 }),
+  interval: interval(stretched(50), "Steps between SVDs of the momentum.", { published: 2000 }),
   scale: real(0.25, [0, 1000], "Multiplies the update of the attention and MLP matrices only."),
   projectSecondMoment: flag(
     true,
@@ -40,7 +40,7 @@ export const conda = defineMethod({
   family: "spectral",
   paper: {
     title: "Conda: Column-Normalized Adam for Training Large Language Models Faster",
-    authors: "Anonymous",
+    authors: "Wang, Zhou, Dong, Li, Li, Zhou, Lao, Fang and Lin",
     year: 2025,
   },
   baseline: false,

@@ -17,8 +17,8 @@ import { muonMomentum, muonOptions, shapeFactor } from "./muon.ts";
 const whenGuarded = { applies: (options: OptionValues): boolean => options.safeguard === true };
 
 const OPTIONS = {
-  ...muonOptions({ lr: 0.016, fallbackLr: 0.004, momentum: 0.9 }),
-  rank: rank(quarterWidth, "Directions kept; with the safeguard, the first rank tried."),
+  ...muonOptions({ lr: 0.016, fallbackLr: 0.004, momentum: 0.9 }, { lr: 0.025, momentum: 0.95 }),
+  rank: rank(quarterWidth, "Directions kept; with the safeguard, the first rank tried.", { published: 32 }),
   sketch: choice(
     "columns",
     ["columns", "gaussian"],

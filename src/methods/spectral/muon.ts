@@ -63,15 +63,20 @@ type MuonOptions = Record<"lr" | "fallbackLr" | "momentum" | "nsSteps" | "eps" |
   shapeScale: ChoiceOption<ShapeScale>;
 };
 
-export function muonOptions(defaults: Record<"lr" | "fallbackLr" | "momentum", Default<number>>): MuonOptions {
+export function muonOptions(
+  defaults: Record<"lr" | "fallbackLr" | "momentum", Default<number>>,
+  published: Partial<Record<"lr" | "momentum" | "weightDecay", Default<number>>> = {},
+): MuonOptions {
   return {
-    lr: learningRate(defaults.lr, "Step size of the attention and MLP matrices."),
+    lr: learningRate(defaults.lr, { help: "Step size of the attention and MLP matrices.", published: published.lr }),
     fallbackLr: fallbackRate(defaults.fallbackLr),
-    momentum: beta(defaults.momentum, "Decay of the average gradient; 0 keeps no buffer."),
+    momentum: beta(defaults.momentum, "Decay of the average gradient; 0 keeps no buffer.", {
+      published: published.momentum,
+    }),
     nesterov: flag(true, "Look ahead: mix the gradient into the momentum once more."),
     nsSteps: integer(5, [0, 50], "Newton–Schulz iterations."),
     eps: epsilon(1e-7, "Added to the Frobenius norm that Newton–Schulz divides by."),
-    weightDecay: weightDecay(),
+    weightDecay: { ...weightDecay(), published: published.weightDecay },
     shapeScale: choice(
       "aspect",
       SHAPE_SCALES,
@@ -80,7 +85,7 @@ export function muonOptions(defaults: Record<"lr" | "fallbackLr" | "momentum", D
   };
 }
 
-const OPTIONS = muonOptions({ lr: 0.016, fallbackLr: 0.016, momentum: 0.9 });
+const OPTIONS = muonOptions({ lr: 0.016, fallbackLr: 0.016, momentum: 0.9 }, { lr: 0.02, momentum: 0.95 });
 
 export const muon = defineMethod({
   id: "muon",

@@ -13,15 +13,18 @@ import { keptShare } from "../parts/kept-share.ts";
 import { muonMomentum, muonOptions, shapeFactor } from "./muon.ts";
 import { RANK_SCHEDULE, rankSchedule } from "./rank-schedule.ts";
 
-const MUON = muonOptions({ lr: tuned(0.032, 0.016), fallbackLr: 0, momentum: 0.95 });
+const MUON = muonOptions({ lr: tuned(0.032, 0.016), fallbackLr: 0, momentum: 0.95 }, { lr: 0.01 });
 const OPTIONS = {
   lr: { ...MUON.lr, help: "Peak step size. The AdamW for the other weights has it too, halved for embeddings." },
   momentum: MUON.momentum,
   nesterov: { ...MUON.nesterov, default: false },
-  weightDecay: weightDecay(
-    1,
-    "Decoupled weight decay. A short run needs a strong one, or the random start hides the low rank.",
-  ),
+  weightDecay: {
+    ...weightDecay(
+      1,
+      "Decoupled weight decay. A short run needs a strong one, or the random start hides the low rank.",
+    ),
+    published: 0.1,
+  },
   shapeScale: { ...MUON.shapeScale, default: "spectral" as const },
   ...RANK_SCHEDULE,
   warmStart: flag(true, "Start each search from the last step's right vectors, which are then part of the state."),

@@ -7,7 +7,10 @@ import { epsilon, tuned } from "../parts/common-options.ts";
 import { descend } from "../parts/descent.ts";
 import { muonMomentum, muonOptions, shapeFactor } from "./muon.ts";
 
-const { nsSteps: _, ...SHARED } = muonOptions({ lr: tuned(0.004, 0.008), fallbackLr: 0.004, momentum: 0.9 });
+const { nsSteps: _, ...SHARED } = muonOptions(
+  { lr: tuned(0.004, 0.008), fallbackLr: 0.004, momentum: 0.9 },
+  { lr: 0.005, momentum: 0.95, weightDecay: 0.1 },
+);
 const OPTIONS = { ...SHARED, eps: epsilon(1e-12, "The least that a row's length counts as.") };
 
 function rule(context: RuleContext<ValuesOf<typeof OPTIONS>>): Update {
@@ -52,6 +55,7 @@ export const rmnp = defineMethod({
   ],
   saves: ["optimizerState"],
   departures: [
+    "The AdamW for embeddings, head and norms has a β₂ of 0.999, as beside our Muon. The authors give it 0.95.",
     "Nesterov momentum and weight decay come from the authors' code; Algorithm 2 has neither.",
     "The factor on an m×n matrix is the code's √max(1, m/n), where equation 18 has the ratio upside down.",
     "Equations 3 and 4 write the diagonal of a matrix root, and we take the root of the diagonal, as the code does.",

@@ -6,15 +6,16 @@ import { sum } from "../../ops/tensor/reduce.ts";
 import type { Tensor } from "../../ops/tensor/tensor.ts";
 import { defineMethod, matrices, type RuleContext, type Update } from "../method.ts";
 import { integer, type ValuesOf } from "../options.ts";
-import { adamOptions, beta, interval, stretched, tuned } from "../parts/common-options.ts";
+import { adamOptions, beta, interval, stretched, tuned, weightDecay } from "../parts/common-options.ts";
 import { descendThenDecay } from "../parts/descent.ts";
 import { foldedCorrection } from "../parts/moments.ts";
 import { RotatedAdam } from "./rotated-adam.ts";
 
 const OPTIONS = {
-  ...adamOptions(tuned(0.016, 0.008), { beta1: 0.95, beta2: 0.95 }),
+  ...adamOptions(tuned(0.016, 0.008), { beta1: 0.95, beta2: 0.95, publishedLr: 0.003 }),
+  weightDecay: { ...weightDecay(), published: 0.01 },
   shampooBeta: beta(0.95, "Decay of the two Gram matrices."),
-  interval: interval(stretched(10), "Steps between refreshes of the bases."),
+  interval: interval(stretched(10), "Steps between refreshes of the bases.", { published: 10 }),
   maxPrecondDim: integer(10000, [1, 1_000_000], "A side longer than this is not rotated, and stores nothing."),
 };
 

@@ -30,8 +30,8 @@ export const lance = defineMethod({
     "`modes` and `matrices` are ours. Only with `modes` at `feature` is the estimate sure to lead downhill.",
   ],
   confirmed: {
-    against: "authors' code",
-    note: "Adapted: their continual rule for two axes is joined to their layer for three.",
+    against: "authors' code, partly",
+    note: "Their code was adapted: its continual rule for two axes is joined to its layer for three.",
   },
   options: LANCE_OPTIONS,
   variants: [

@@ -24,7 +24,7 @@ export const LANCE_OPTIONS = {
     ["compressed", "exact", "frozen"],
     "How the attention and MLP matrices are fine-tuned: by LANCE, or for comparison on exact gradients or not at all.",
   ),
-  lr: learningRate(rate, "Peak step size of fine-tuning, before the schedule."),
+  lr: learningRate(rate, { help: "Peak step size of fine-tuning, before the schedule.", published: 0.05 }),
   ...onlyUnder(["sgd"], { momentum: beta(0.9, "Decay of the sum of gradients; 0 keeps no buffer.") }),
   ...onlyUnder(["adamw"], { beta1: ADAM.beta1, beta2: ADAM.beta2, eps: ADAM.eps }),
   weightDecay: weightDecay(0, "Under SGD an L2 penalty, under AdamW decoupled decay."),
@@ -51,7 +51,7 @@ export const LANCE_OPTIONS = {
   pretrainFraction: real(0.25, [0, 1], "Without starting weights, the share of the steps that pretrains with AdamW.", {
     applies: (options) => !isContinual(options),
   }),
-  pretrainLr: learningRate(0.004, "Peak step size of pretraining."),
+  pretrainLr: learningRate(0.004, { help: "Peak step size of pretraining." }),
   taskSteps: interval(
     ({ steps }) => Math.ceil(steps / USUAL_TASKS),
     "Steps of each task. If the texts run out, the first task takes the steps left over.",
