@@ -1,6 +1,9 @@
 // Installs the packages if any is missing or out of date, so that `npm start` and `npm test` work on a fresh clone.
+// Given a folder with a lockfile of its own, it installs that folder's: node scripts/setup.js [FOLDER]
 import { execSync } from "node:child_process";
 import { existsSync, readFileSync } from "node:fs";
+
+process.chdir(process.argv[2] ?? ".");
 
 const read = (path) => JSON.parse(readFileSync(path, "utf8"));
 

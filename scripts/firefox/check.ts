@@ -4,9 +4,9 @@ import { delimiter, join } from "node:path";
 // Playwright's driver for a stock Firefox sends commands that the ESR does not know.
 import { launch, type Page } from "puppeteer-core";
 import { preview } from "vite";
-import type { Headless } from "../src/cli/browser/headless.ts";
-import { firstLine } from "../src/cli/failure.ts";
-import { resolveConfig } from "../src/experiment/config/resolve.ts";
+import type { Headless } from "../../src/cli/browser/headless.ts";
+import { firstLine } from "../../src/cli/failure.ts";
+import { resolveConfig } from "../../src/experiment/config/resolve.ts";
 
 const DRIVERS = "/usr/share/vulkan/icd.d";
 const PATIENCE_MS = 600_000;
