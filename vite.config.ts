@@ -1,10 +1,11 @@
 import react from "@vitejs/plugin-react";
 import { defineConfig } from "vite";
+import { optionalFloat16 } from "./scripts/optional-float16.ts";
 
 export default defineConfig({
   base: "./",
-  plugins: [react()],
-  worker: { format: "es", rolldownOptions: { checks: { bundlerTimings: false } } },
+  plugins: [react(), optionalFloat16()],
+  worker: { format: "es", plugins: () => [optionalFloat16()], rolldownOptions: { checks: { bundlerTimings: false } } },
   build: {
     outDir: "dist/page",
     license: { fileName: "licenses.md" },
@@ -13,6 +14,7 @@ export default defineConfig({
     rolldownOptions: { checks: { bundlerTimings: false }, input: ["index.html", "headless.html"] },
   },
   optimizeDeps: {
+    rolldownOptions: { plugins: [optionalFloat16()] },
     include: ["webgpu-utils", "ml-matrix", "fast-check", "zod", "fflate", "comlink", "idb", "chardet", "papaparse"],
   },
 });

@@ -2,6 +2,7 @@ import { writeFileSync } from "node:fs";
 import { cpus } from "node:os";
 import { Argument, Command } from "commander";
 import { build, preview } from "vite";
+import { optionalFloat16 } from "../scripts/optional-float16.ts";
 import { openSession } from "../src/cli/browser/session.ts";
 import { chromium } from "../src/cli/chrome.ts";
 import { table } from "../src/cli/terminal.ts";
@@ -36,7 +37,14 @@ async function serve(root: string, outDir: string): Promise<{ url: string; close
 async function benchmark(wanted: string[], options: { out: string; methods?: string[] }): Promise<void> {
   const outDir = "../node_modules/.cache/optiscope-bench";
   const settings = { outDir, emptyOutDir: true, chunkSizeWarningLimit: 8192 };
-  await build({ configFile: false, root: "bench", logLevel: "warn", worker: { format: "es" }, build: settings });
+  await build({
+    configFile: false,
+    root: "bench",
+    logLevel: "warn",
+    plugins: [optionalFloat16()],
+    worker: { format: "es", plugins: () => [optionalFloat16()] },
+    build: settings,
+  });
   // The command line knows which flags reach this machine's GPU.
   const probe = await openSession();
   await probe.close();

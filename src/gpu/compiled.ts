@@ -4,7 +4,6 @@ import type { Program } from "./program.ts";
 import type { Dispatch, HostValue, Scalar } from "./recording.ts";
 import { bindingsOf, gridOf, tensorsOf } from "./shader-assembly.ts";
 import { bytesOf, type Storage } from "./storage.ts";
-import type { Field } from "./struct-layout.ts";
 
 export interface Launch {
   dispatch: Dispatch;
@@ -13,11 +12,6 @@ export interface Launch {
   grid: [number, number];
   /** Where the `Params` of each repeat stand in the upload. */
   slots: number[];
-}
-
-function store(bytes: DataView, { byteOffset, type }: Field, value: number): void {
-  if (type === "f32") bytes.setFloat32(byteOffset, value, true);
-  else bytes.setUint32(byteOffset, value, true);
 }
 
 function paramsOf(dispatch: Dispatch, kernel: Kernel, iteration: number): Record<string, Scalar> {
@@ -36,8 +30,9 @@ export class Compiled {
   readonly inputSlots: number[];
   readonly uploadBytes: number;
   readonly outputWords: number;
-  private readonly fixedParams: Uint8Array;
-  private readonly hostParams: (Field & { value: HostValue })[] = [];
+  private readonly params: Uint8Array<ArrayBuffer>;
+  /** The fields within `params` that change with the step. */
+  private readonly hostParams: { field: Float32Array | Uint32Array; value: HostValue }[] = [];
 
   static async create(pipelines: PipelineCache, program: Program): Promise<Compiled> {
     const tooLarge = [...program.persistent, ...program.layout.addresses.keys()].find(
@@ -64,9 +59,9 @@ export class Compiled {
       kernel: kernels[i],
       storages: bindingsOf(dispatch),
       grid: gridOf(dispatch),
-      slots: Array.from({ length: dispatch.repeat ?? 1 }, () => reserve(4 * kernels[i].fields.size)),
+      slots: Array.from({ length: dispatch.repeat ?? 1 }, () => reserve(kernels[i].paramsBytes)),
     }));
-    this.fixedParams = new Uint8Array(end);
+    this.params = new Uint8Array(end);
     for (const launch of this.launches) this.fixParams(launch);
     this.inputSlots = program.inputs.map((input) => reserve(bytesOf(input.storage)));
     this.uploadBytes = end;
@@ -74,23 +69,21 @@ export class Compiled {
   }
 
   private fixParams({ dispatch, kernel, slots }: Launch): void {
-    const bytes = new DataView(this.fixedParams.buffer);
     slots.forEach((slot, iteration) => {
-      const params = paramsOf(dispatch, kernel, iteration);
-      for (const [name, { byteOffset, type }] of kernel.fields) {
-        const value = params[name];
-        const field = { byteOffset: slot + byteOffset, type };
+      const values = paramsOf(dispatch, kernel, iteration);
+      const { views } = kernel.paramsView(this.params.buffer, slot);
+      for (const [name, field] of Object.entries<Float32Array | Uint32Array>(views)) {
+        const value = values[name];
         if (value === undefined) throw new Error(`Kernel ${dispatch.kernel} was given no parameter "${name}".`);
-        if (typeof value === "number") store(bytes, field, value);
-        else this.hostParams.push({ ...field, value });
+        if (typeof value === "number") field[0] = value;
+        else this.hostParams.push({ field, value });
       }
     });
   }
 
   writeUpload(target: Uint8Array, t: number): void {
-    target.set(this.fixedParams);
-    const bytes = new DataView(target.buffer, target.byteOffset);
-    for (const param of this.hostParams) store(bytes, param, param.value(t));
+    for (const { field, value } of this.hostParams) field[0] = value(t);
+    target.set(this.params);
     this.program.inputs.forEach(({ storage, fill }, i) => {
       const words = fill(t);
       if (words.length !== storage.words) {

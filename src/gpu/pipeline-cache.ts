@@ -1,10 +1,11 @@
 import type { Dispatch } from "./recording.ts";
-import { assembleShader, bindingsOf, type Shader, shaderKey } from "./shader-assembly.ts";
+import type { Reflection } from "./reflection.ts";
+import { assembleShader, type Shader, shaderKey } from "./shader-assembly.ts";
 
 /** The most that one dispatch's `Params` may take. */
 export const MAX_PARAMS_BYTES = 1024;
 
-export interface Kernel extends Omit<Shader, "code"> {
+export interface Kernel extends Pick<Shader, "elementWords">, Pick<Reflection, "paramsBytes" | "paramsView"> {
   pipeline: GPUComputePipeline;
   storageLayout: GPUBindGroupLayout;
 }
@@ -16,11 +17,13 @@ export interface CompileProgress {
 
 /** Compiles each kernel once per device, off the calling thread. */
 export class PipelineCache {
+  /** Of bind group 0. All kernels share it, and find their `Params` by a dynamic offset, which WGSL cannot express. */
   readonly paramsLayout: GPUBindGroupLayout;
   readonly progress: CompileProgress = { compiled: 0, requested: 0 };
   onProgress: ((progress: CompileProgress) => void) | undefined;
   private readonly kernels = new Map<string, Promise<Kernel>>();
-  private readonly storageLayouts: GPUBindGroupLayout[] = [];
+  private readonly storageLayouts = new Map<string, GPUBindGroupLayout>();
+  private reflection: Promise<typeof import("./reflection.ts")> | undefined;
 
   constructor(private readonly device: GPUDevice) {
     this.paramsLayout = device.createBindGroupLayout({
@@ -35,22 +38,24 @@ export class PipelineCache {
     return kernel;
   }
 
-  private storageLayout(count: number): GPUBindGroupLayout {
-    this.storageLayouts[count] ??= this.device.createBindGroupLayout({
-      entries: Array.from({ length: count }, (_, binding) => ({
-        binding,
-        visibility: GPUShaderStage.COMPUTE,
-        buffer: { type: "storage" },
-      })),
-    });
-    return this.storageLayouts[count];
+  private storageLayout(descriptor: GPUBindGroupLayoutDescriptor): GPUBindGroupLayout {
+    const key = JSON.stringify(descriptor);
+    const layout = this.storageLayouts.get(key) ?? this.device.createBindGroupLayout(descriptor);
+    this.storageLayouts.set(key, layout);
+    return layout;
   }
 
   private async compile(dispatch: Dispatch): Promise<Kernel> {
     const { device, progress } = this;
     const label = dispatch.kernel;
-    const { code, ...shader } = assembleShader(dispatch);
-    const storageLayout = this.storageLayout(bindingsOf(dispatch).length);
+    // On demand, so that only what has a device loads a WGSL parser: not the page's own thread, the planner or Node.
+    this.reflection ??= import("./reflection.ts");
+    const { reflect } = await this.reflection;
+    const { code, signature, elementWords } = assembleShader(dispatch);
+    const { paramsBytes, paramsView, storageLayout: descriptor } = reflect(signature);
+    if (paramsBytes > MAX_PARAMS_BYTES)
+      throw new Error(`Kernel ${label} has more than ${MAX_PARAMS_BYTES} bytes of parameters.`);
+    const storageLayout = this.storageLayout(descriptor);
     const layout = device.createPipelineLayout({ bindGroupLayouts: [this.paramsLayout, storageLayout] });
     device.pushErrorScope("validation");
     const module = device.createShaderModule({ label, code });
@@ -59,7 +64,7 @@ export class PipelineCache {
     this.onProgress?.(progress);
     try {
       const pipeline = await device.createComputePipelineAsync({ label, layout, compute: { module } });
-      return { ...shader, pipeline, storageLayout };
+      return { pipeline, storageLayout, elementWords, paramsBytes, paramsView };
     } catch (cause) {
       throw new Error(`Kernel ${label} does not compile: ${(await invalid)?.message ?? cause}`, { cause });
     } finally {

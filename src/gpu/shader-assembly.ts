@@ -2,7 +2,6 @@ import { MAX_BINDINGS } from "./layout.ts";
 import { storagesOf } from "./program.ts";
 import type { Dispatch } from "./recording.ts";
 import type { Storage } from "./storage.ts";
-import { type Field, paramsLayout } from "./struct-layout.ts";
 import { expand } from "./template.ts";
 import type { View } from "./view.ts";
 
@@ -13,7 +12,8 @@ import type { View } from "./view.ts";
  */
 export interface Shader {
   code: string;
-  fields: Map<string, Field>;
+  /** The same `Params` and bindings, with no body. */
+  signature: string;
   /** Words to an element of each tensor's array. */
   elementWords: Map<string, number>;
 }
@@ -69,9 +69,10 @@ export function assembleShader(dispatch: Dispatch): Shader {
 
   const starts = [...tensors.keys()].map((name) => `${name}_start: u32,`).join(" ");
   const struct = `struct Params { calls: u32, ${starts} ${PARAMS.exec(source)?.[1] ?? ""} }`;
+  const frame = { struct, types, THREADS: threadsPerCall };
   return {
-    code: expand("entry", { struct, types, body, THREADS: threadsPerCall, GROUP_SIZE: groupSize, GRID_WIDTH }),
-    fields: paramsLayout(struct),
+    code: expand("entry", { ...frame, body, GROUP_SIZE: groupSize, GRID_WIDTH }),
+    signature: expand("signature", frame),
     elementWords,
   };
 }
