@@ -1,8 +1,15 @@
 import { formatBytes } from "../common/format.ts";
+import { hasExamples } from "../experiment/config/config.ts";
 import { sweepCurves } from "../experiment/sweep/curves.ts";
 import type { Ladder, Sweep } from "../experiment/sweep/format.ts";
 import { ladderPoints } from "../experiment/sweep/ladder.ts";
-import { countTrials, searchFailures, searchNotes, searchWarnings } from "../experiment/sweep/notes.ts";
+import {
+  countTrials,
+  describeAccuracy,
+  searchFailures,
+  searchNotes,
+  searchWarnings,
+} from "../experiment/sweep/notes.ts";
 import { type Search, sweepOf } from "../experiment/sweep/search.ts";
 import { trialsLeft } from "../experiment/sweep/trials.ts";
 import { loss, NONE } from "./tables.ts";
@@ -29,11 +36,21 @@ function sweepTable(sweep: Sweep): string {
 /** A row for each rung, with the loss of its best learning rate on the reported seeds. */
 function ladderTable(ladder: Ladder): string {
   const bytes = (count: number | null): string => (count === null ? NONE : formatBytes(count));
-  const numeric = [ladder.option, "val loss", "optimizer state", "peak", "best lr", "rates tried"];
+  const scored = hasExamples(ladder.config.data);
+  const numeric = [
+    ladder.option,
+    "val loss",
+    ...(scored ? ["accuracy"] : []),
+    "optimizer state",
+    "peak",
+    "best lr",
+    "rates tried",
+  ];
   const cells = ladderPoints(ladder).map((point, rung) => [
     ladder.rungs[rung - 1]?.run === point.run ? "" : point.label,
     String(point.value ?? NONE),
     point.valLoss ? loss(point.valLoss) : point.status,
+    ...(scored ? [point.accuracy ? describeAccuracy(point.accuracy) : NONE] : []),
     bytes(point.optimizerState),
     bytes(point.peak),
     String(point.lr ?? NONE),

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { sweepReport } from "../sweep/sweep.ts";
+import { searchReport } from "../sweep/search.ts";
 import { openFile } from "./open-file.ts";
 
 /** Files as version 1 wrote them. They are never recorded anew: every later release must still read them. */
@@ -20,10 +20,17 @@ test("version-1 results", () => {
 });
 
 test("a version-1 sweep", () => {
-  expect(sweepReport(openFile(sample("sweep-v1.json")).search)).toMatchObject(stored("sweep-v1.json"));
+  expect(searchReport(openFile(sample("sweep-v1.json")).search)).toMatchObject(stored("sweep-v1.json"));
 });
 
-test.each(["config-v1.json", "results-v1.json", "sweep-v1.json"])("%s of a later version is refused", (name) => {
-  const later = Buffer.from(JSON.stringify({ ...stored(name), version: 2 }));
-  expect(() => openFile(later)).toThrow(/has version 2, but this Optiscope reads up to 1/);
+test("a version-1 ladder", () => {
+  expect(searchReport(openFile(sample("ladder-v1.json")).search)).toMatchObject(stored("ladder-v1.json"));
 });
+
+test.each(["config-v1.json", "results-v1.json", "sweep-v1.json", "ladder-v1.json"])(
+  "%s of a later version is refused",
+  (name) => {
+    const later = Buffer.from(JSON.stringify({ ...stored(name), version: 2 }));
+    expect(() => openFile(later)).toThrow(/has version 2, but this Optiscope reads up to 1/);
+  },
+);

@@ -6,7 +6,7 @@ import { searchToCsv } from "./csv.ts";
 import { ladderPoints, planLadder } from "./ladder.ts";
 import { searchNotes, searchWarnings } from "./notes.ts";
 import { ladderOptions } from "./rungs.ts";
-import { mergeSearches, readSearch, searchReport, withSweep } from "./search.ts";
+import { mergeSearches, readSearch, searchReport, withLabels, withSweep } from "./search.ts";
 import { parseShard } from "./shard.ts";
 import { planSweep, withBudget } from "./sweep.ts";
 import { runSweep, trialsLeft } from "./trials.ts";
@@ -48,6 +48,19 @@ test("every rung is tuned on an unreported seed, and its winner is reported on t
   expect(searchNotes(ladder).join(" ")).toMatch(/tuned on seed 0.* up to 7 .* seeds 1, 2.*AdamW does not use rank/);
   expect(searchToCsv(ladder)).toContain("1,GaLore,galore,2,finished,rank,8,reported,0.002,2.123,");
   expect(searchReport(ladder).tuned.runs.map(({ options }) => options.lr)).toEqual([0.004, 0.008, 0.002]);
+});
+
+test("on examples, trials carry their accuracy, and measure nothing but the final figures", async () => {
+  const scoring = async (trial) => {
+    expect(Object.values(trial.diagnostics)).not.toContain(true);
+    const results = await train(trial);
+    results.runs[0].accuracy = trial.training.seeds[0] / 4;
+    return results;
+  };
+  const examples = resolveConfig({ ...config, data: { file: "rows.csv", prompt: "q", answer: "a" } });
+  const ladder = reopened(await climb(planLadder(examples, settings), { train: scoring }));
+  expect(ladderPoints(ladder).map(({ accuracy }) => accuracy.mean)).toEqual([0.375, 0.375, 0.375]);
+  expect(searchToCsv(ladder)).toMatch(/,peak,accuracy\r\n.*,0.5\r\n$/s);
 });
 
 test("shards and interruptions give the same file, and repeat no trial", async () => {
@@ -102,7 +115,19 @@ test("a rung is the run that its value would give in a config: defaults follow, 
   const ladder = planLadder(resolveConfig({ runs: runs({}) }), { option: "rank", values: [2, 4] });
   const written = resolveConfig({ runs: runs({ rank: 2 }) }).runs;
   expect([0, 2].map((rung) => ladder.sweep.config.runs[rung].options)).toEqual(written.map(({ options }) => options));
-  expect(searchNotes(ladder).slice(1)).toEqual([expect.stringMatching(/scale of LoRA.* is at its default.*16, 8/)]);
+  expect(searchNotes(ladder).filter((note) => note.includes("follows"))).toEqual([
+    expect.stringMatching(/scale of LoRA.* is at its default.*16, 8/),
+  ]);
+});
+
+test("runs that differ only in the option climb once, under a name without it, which follows a new label", () => {
+  const runs = ["bf16", "fp8"].map((state) => ({ method: "adamw", precision: { state } }));
+  const ladder = planLadder(resolveConfig({ runs }), { option: "precision.state", values: ["f32", "fp8"] });
+  const labels = ({ sweep }) => sweep.config.runs.map(({ label }) => label);
+  expect(labels(ladder)).toEqual(["AdamW, precision.state f32", "AdamW, precision.state fp8"]);
+  expect(searchNotes(ladder).join(" ")).toMatch(/differs from an earlier run only in precision.state/);
+  const renamed = withLabels(ladder, resolveConfig({ runs: [{ ...runs[0], label: "Ours" }, runs[1]] }));
+  expect(labels(reopened(renamed))).toEqual(["Ours, precision.state f32", "Ours, precision.state fp8"]);
 });
 
 test.each(METHODS.map(({ id }) => id))("%s can climb a ladder", (method) => {

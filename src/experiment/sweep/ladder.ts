@@ -4,12 +4,12 @@ import type { Config } from "../config/config.ts";
 import { refuseNewer, validate } from "../config/fields.ts";
 import { keyOf } from "../config/identity.ts";
 import { resolveConfig } from "../config/resolve.ts";
-import { withRunNames } from "../config/run-names.ts";
 import { resolveStoredConfig } from "../results/results.ts";
+import { type Spread, spread } from "../results/statistics.ts";
 import { type Outcome, outcomeOf, type SweepCurve, sweepCurves } from "./curves.ts";
 import { LADDER_VERSION, type Ladder, ladderSchema, type Rung, type Sweep, sweepSchema, type Trial } from "./format.ts";
 import type { SweepSettings } from "./grids.ts";
-import { planRungs } from "./rungs.ts";
+import { ladderLabels, planRungs } from "./rungs.ts";
 import { applyWinners, planSweep, unreportedSeed, validateSweep } from "./sweep.ts";
 
 /** Fewer than a sweep starts with, since a ladder has many grids, and they widen where they must. */
@@ -30,13 +30,14 @@ export interface LadderPoint extends Rung, Outcome {
   edge: SweepCurve["edge"];
   /** How many trials went into choosing the rate. */
   trials: number;
+  /** Only with examples, and only if every seed finished. */
+  accuracy?: Spread;
   /** Bytes, in the seed that needed most. */
   optimizerState: number | null;
   peak: number | null;
 }
 
-export function planLadder(given: Config, settings: LadderSettings): Ladder {
-  const config = withRunNames(given);
+export function planLadder(config: Config, settings: LadderSettings): Ladder {
   const { option, points = LADDER_POINTS, budget, tuningSeed = unreportedSeed(config) } = settings;
   const { values, rungs, runs } = planRungs(config, option, settings.values);
   const sweep = planSweep(resolveConfig({ ...config, runs }), { points, budget, tuningSeed });
@@ -53,6 +54,7 @@ export function reportedTrials({ sweep }: Ladder, rung: number): Trial[] {
 /** A point for each rung, in their order. */
 export function ladderPoints(ladder: Ladder): LadderPoint[] {
   const { config, rungs, sweep } = ladder;
+  const labels = ladderLabels(ladder);
   return sweepCurves(sweep).map(({ run: rung, points, best, complete, edge, trials }): LadderPoint => {
     const reported = reportedTrials(ladder, rung);
     const outcome = outcomeOf(reported, config.training.seeds.length);
@@ -61,7 +63,7 @@ export function ladderPoints(ladder: Ladder): LadderPoint[] {
     const bytes = (key: "optimizerState" | "peak"): number | null =>
       status === "finished" ? Math.max(...reported.map(({ memory }) => memory[key])) : null;
     const { run, value } = rungs[rung];
-    const { label } = config.runs[run];
+    const label = labels[run];
     const lr = complete ? best : null;
     return {
       run,
@@ -72,6 +74,7 @@ export function ladderPoints(ladder: Ladder): LadderPoint[] {
       trials,
       ...outcome,
       status,
+      accuracy: (status === "finished" && spread(reported.flatMap(({ accuracy }) => accuracy ?? []))) || undefined,
       optimizerState: bytes("optimizerState"),
       peak: bytes("peak"),
     };
@@ -79,13 +82,15 @@ export function ladderPoints(ladder: Ladder): LadderPoint[] {
 }
 
 /** Says which other options change along the ladder, because their defaults depend on its option. */
-export function followerNotes({ config, option, rungs, sweep }: Ladder): string[] {
-  return config.runs.flatMap(({ label, options }, run) => {
+export function followerNotes(ladder: Ladder): string[] {
+  const { config, option, rungs, sweep } = ladder;
+  const labels = ladderLabels(ladder);
+  return config.runs.flatMap(({ options }, run) => {
     const own = sweep.config.runs.filter((_, rung) => rungs[rung].run === run);
     return Object.keys(options).flatMap((name) => {
       const values = own.map((rung) => rung.options[name]);
       if (name === option || name === "lr" || values.every((value) => value === options[name])) return [];
-      return `The ${name} of ${label} is at its default, and so follows ${option}: ${values.join(", ")}.`;
+      return `The ${name} of ${labels[run]} is at its default, and so follows ${option}: ${values.join(", ")}.`;
     });
   });
 }

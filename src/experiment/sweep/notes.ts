@@ -1,7 +1,9 @@
 import { formatCount, plural } from "../../common/format.ts";
+import type { Spread } from "../results/statistics.ts";
 import { sweepCurves, sweepWarning } from "./curves.ts";
 import type { Sweep } from "./format.ts";
 import { followerNotes } from "./ladder.ts";
+import { ladderLabels } from "./rungs.ts";
 import { type Search, sweepOf } from "./search.ts";
 import type { TrialsLeft } from "./trials.ts";
 
@@ -33,11 +35,16 @@ export function searchNotes(search: Search): string[] {
     const unswept = config.runs.filter((_, run) => search.grids[run].length === 0);
     return [protocol, ...unswept.map(({ label }) => `${label} does not use ${option}, and is left as it is.`)];
   }
-  const references = search.rungs.flatMap(({ run, value }) => (value === null ? config.runs[run].label : []));
+  const roles = ladderLabels(search).flatMap((label, run) => {
+    const rung = search.rungs.find((each) => each.run === run);
+    if (!rung) return `${label} differs from an earlier run only in ${option} or the learning rate, and is left out.`;
+    return rung.value === null ? `${label} does not use ${option}, and serves as a reference.` : [];
+  });
   return [
     protocol,
-    ...references.map((label) => `${label} does not use ${option}, and serves as a reference.`),
+    ...roles,
     ...followerNotes(search),
+    ...(config.training.seeds.length > 1 ? [] : ["One seed cannot tell a gain from luck: give the experiment three."]),
   ];
 }
 
@@ -52,4 +59,8 @@ export function searchFailures(search: Search): string[] {
   return trials.flatMap(({ run, value, status, reason }) =>
     status === "failed" ? `${config.runs[run].label} failed at ${option} ${value}: ${reason}` : [],
   );
+}
+
+export function describeAccuracy({ mean, sd }: Spread): string {
+  return `${(100 * mean).toFixed(1)}%${sd === null ? "" : ` ± ${(100 * sd).toFixed(1)}`}`;
 }

@@ -1,11 +1,20 @@
 import { InputError, quote, unknownName } from "../../common/errors.ts";
 import { LIMITS } from "../../common/limits.ts";
 import { type OptionValue, type OptionValues, withDefaults } from "../../methods/options.ts";
-import { ACTIVATION_FORMATS, MATMUL_FORMATS, type Precision, ROUNDINGS, STATE_FORMATS } from "../../model/precision.ts";
+import {
+  ACTIVATION_FORMATS,
+  FULL_PRECISION,
+  MATMUL_FORMATS,
+  type Precision,
+  ROUNDINGS,
+  STATE_FORMATS,
+} from "../../model/precision.ts";
 import { type Config, type RunConfig, runSchema, scaleOf } from "../config/config.ts";
 import { validate } from "../config/fields.ts";
+import { runKey } from "../config/identity.ts";
+import { chosenLabels, withRunNames } from "../config/run-names.ts";
 import { resolveRun } from "../config/runs.ts";
-import type { Rung } from "./format.ts";
+import type { Ladder, Rung } from "./format.ts";
 import { activeOptions, declared, gridAround } from "./grids.ts";
 
 const DEFAULT_RUNGS = 4;
@@ -96,9 +105,31 @@ export function defaultValues(config: Config, option: string): OptionValue[] {
 
 export const splitValues = (text: string): string[] => text.split(/[\s,;]+/).filter(Boolean);
 
-function rungLabel(label: string, option: string, value: OptionValue): string {
-  const suffix = `, ${option} ${value}`;
-  return label.slice(0, LIMITS.labelLength - suffix.length).replace(/\p{Surrogate}$/u, "") + suffix;
+type Layout = Pick<Ladder, "config" | "option" | "rungs">;
+
+/** For each run of the config, its name in a ladder, where it has many values of the option and is named by none. */
+export function ladderLabels({ config, option, rungs }: Layout): string[] {
+  const kept = [...new Set(rungs.map(({ run }) => run))];
+  const key = precisionKey(option);
+  const runs = kept
+    .map((index) => config.runs[index])
+    .map((run) => (key ? { ...run, precision: { ...run.precision, [key]: FULL_PRECISION[key] } } : run));
+  const chosen = chosenLabels(config);
+  const named = withRunNames(
+    { ...config, runs },
+    kept.map((index) => chosen[index]),
+  );
+  return config.runs.map(({ label }, index) => named.runs[kept.indexOf(index)]?.label ?? label);
+}
+
+/** The runs that the rungs train, each named by its run and its value. */
+export function withRungLabels(layout: Layout, runs: RunConfig[]): RunConfig[] {
+  const labels = ladderLabels(layout);
+  return layout.rungs.map(({ run, value }, rung) => {
+    const suffix = value === null ? "" : `, ${layout.option} ${value}`;
+    const name = labels[run].slice(0, LIMITS.labelLength - suffix.length).replace(/\p{Surrogate}$/u, "");
+    return { ...runs[rung], label: name + suffix };
+  });
 }
 
 interface Rungs {
@@ -117,17 +148,21 @@ export function planRungs(config: Config, option: string, given = defaultValues(
   const values = [...new Set(given.map((value) => runAt(config, indices[0], option, value)[1]))];
   if (values.length < 2) throw new InputError(`A ladder needs at least two different values of ${option}.`);
   if (values.every((value) => typeof value === "number")) values.sort((a, b) => a - b);
-  const rungs = config.runs.flatMap((_, run): Rung[] =>
-    (indices.includes(run) ? values : [null]).map((value) => ({ run, value })),
-  );
+  // Runs that differ only in the option, or in the rate that is tuned anyway, would climb the same ladder twice.
+  const keys = indices.map((index) => {
+    const [run] = runAt(config, index, option, values[0]);
+    return runKey({ ...run, options: { ...run.options, lr: 0 } });
+  });
+  const rungs = config.runs.flatMap((_, run): Rung[] => {
+    const at = indices.indexOf(run);
+    if (at < 0) return [{ run, value: null }];
+    return keys.indexOf(keys[at]) < at ? [] : values.map((value) => ({ run, value }));
+  });
   if (rungs.length > LIMITS.runs) {
     throw new InputError(`These runs and values make ${rungs.length} rungs; the limit is ${LIMITS.runs}.`);
   }
-  const runs = rungs.map(({ run, value }) => {
-    const own = config.runs[run];
-    return value === null
-      ? own
-      : { ...runAt(config, run, option, value)[0], label: rungLabel(own.label, option, value) };
-  });
-  return { values, rungs, runs };
+  const runs = rungs.map(({ run, value }) =>
+    value === null ? config.runs[run] : runAt(config, run, option, value)[0],
+  );
+  return { values, rungs, runs: withRungLabels({ config, option, rungs }, runs) };
 }

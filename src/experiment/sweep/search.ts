@@ -1,7 +1,9 @@
 import { InputError } from "../../common/errors.ts";
+import type { Config } from "../config/config.ts";
 import { firstDifference } from "../config/identity.ts";
 import type { Ladder, Sweep } from "./format.ts";
 import { ladderReport, validateLadder } from "./ladder.ts";
+import { withRungLabels } from "./rungs.ts";
 import { sweepReport, validateSweep } from "./sweep.ts";
 import { withTrials } from "./trials.ts";
 
@@ -13,6 +15,14 @@ export const sweepOf = (search: Search): Sweep => (search.kind === "sweep" ? sea
 /** The search after its sweep has moved on. */
 export const withSweep = (search: Search, sweep: Sweep): Search =>
   search.kind === "sweep" ? sweep : { ...search, sweep };
+
+/** The search for `config`, which differs from its own only in what changes no result, such as labels. */
+export function withLabels(search: Search, config: Config): Search {
+  if (search.kind === "sweep") return { ...search, config };
+  const { sweep } = search;
+  const runs = withRungLabels({ ...search, config }, sweep.config.runs);
+  return { ...search, config, sweep: { ...sweep, config: { ...config, runs } } };
+}
 
 /** What a search sets out to try, without what it has found. */
 function planOf(search: Search): object {
@@ -30,12 +40,7 @@ function planOf(search: Search): object {
   };
 }
 
-/** Whether two searches try the same things, so that one's trials count for the other. */
-export function samePlan(a: Search, b: Search): boolean {
-  return planDifference(a, b) === undefined;
-}
-
-/** Where the plans of two searches differ, such as "config.training.steps". */
+/** Where the plans of two searches differ, such as "config.training.steps". If nowhere, they can be merged. */
 export function planDifference(a: Search, b: Search): string | undefined {
   return firstDifference(planOf(a), planOf(b));
 }

@@ -9,7 +9,7 @@ const trialKey = ({ run, value, seed }: PlannedTrial): string => `${run} ${value
 const isSettled = ({ status }: Trial): boolean => status === "finished" || status === "diverged";
 
 /** The trials that are known so far. Widening adds more, and so does a winner that is to be trained again. */
-export function plannedTrials(sweep: Sweep): PlannedTrial[] {
+function plannedTrials(sweep: Sweep): PlannedTrial[] {
   return sweepCurves(sweep).flatMap(({ run, points, best, complete }) => {
     const tuning = points.flatMap(({ value }) => trialSeeds(sweep).map((seed) => ({ run, value, seed })));
     if (!sweep.retrain || !complete || best === null) return tuning;
@@ -61,7 +61,14 @@ export function trialConfig({ config, option }: Sweep, { run, value, seed }: Pla
   return resolveConfig({
     ...config,
     training: { ...config.training, seeds: [seed] },
-    diagnostics: { stableRank: false, spectra: false, probes: false, compression: false },
+    diagnostics: {
+      stableRank: false,
+      spectra: false,
+      probes: false,
+      compression: false,
+      validationCurve: false,
+      forgetting: false,
+    },
     runs: [{ ...own, options: { ...own.options, [option]: value } }],
   });
 }
@@ -84,6 +91,11 @@ export function withTrials(sweep: Sweep, more: Pick<Sweep, "trials" | "adapters"
   };
 }
 
+/** Adds the trial whose experiment gave these results. */
+export function withResults(sweep: Sweep, planned: PlannedTrial, { runs, adapter }: Results): Sweep {
+  return withTrials(sweep, { trials: [trialSchema.parse({ ...runs[0], ...planned })], adapters: [adapter] });
+}
+
 export interface SweepHooks {
   /** Trains one trial's experiment to its end. Results that were stopped early, or none, end the sweep. */
   train(config: Config, trial: PlannedTrial): Promise<Results | undefined>;
@@ -103,8 +115,7 @@ export async function runSweep(from: Sweep, { train, onTrial, shard, signal }: S
     tried.add(trialKey(planned));
     const results = await train(trialConfig(sweep, planned), planned);
     if (!results || results.runs[0].status === "stopped" || results.runs[0].status === "running") break;
-    const { runs, adapter } = results;
-    sweep = withTrials(sweep, { trials: [trialSchema.parse({ ...runs[0], ...planned })], adapters: [adapter] });
+    sweep = withResults(sweep, planned, results);
     await onTrial?.(sweep);
   }
   return sweep;

@@ -70,7 +70,7 @@ function Strokes({ drawn, plane, count }: { drawn: Drawn; plane: Plane; count: n
 }
 
 function Dots({ drawn: { curve, line }, plane }: { drawn: Drawn; plane: Plane }): ReactNode {
-  if (curve.guide) return null;
+  if (curve.guide || curve.reference) return null;
   const { color, dash } = curve.look;
   return (curve.dots ? line : line.slice(-1))
     .filter(([x, y]) => within(plane, plane.toX(x), plane.toY(y)))
@@ -80,12 +80,44 @@ function Dots({ drawn: { curve, line }, plane }: { drawn: Drawn; plane: Plane })
         className="curve-dot"
         cx={plane.toX(x)}
         cy={plane.toY(y)}
-        r={curve.dots && line.length === 1 ? 4.5 : 2.3}
+        r={curve.dots && line.length === 1 ? 4.5 : curve.errorBars ? 3 : 2.3}
         fill={dash ? "var(--surface)" : color}
         stroke={color}
         strokeWidth={1.6}
       />
     ));
+}
+
+function ErrorBars({ drawn: { curve, band }, plane }: { drawn: Drawn; plane: Plane }): ReactNode {
+  return band.map(([x, low, high]) => (
+    <path
+      key={x}
+      className="curve-error"
+      d={`M${plane.toX(x) - 3} ${plane.toY(low)}h6m-3 0V${plane.toY(high)}m-3 0h6`}
+      fill="none"
+      stroke={curve.look.color}
+      strokeWidth={1.2}
+    />
+  ));
+}
+
+function Captions({ layout, plane }: { layout: ChartLayout; plane: Plane }): ReactNode {
+  const captions = layout.drawn.flatMap(({ curve, line }) =>
+    (curve.captions ?? []).flatMap(([at, text]) => {
+      const [x, y] = [plane.toX(at), plane.toY(curveValueAt(line, at) ?? Number.NaN)];
+      const width = textWidth(text);
+      const left = x + 6 + width > plane.x + plane.width ? x - 6 - width : x + 6;
+      return within(plane, x, y) ? { curve, text, at, x: left, y: Math.max(plane.y + 4, y - 8), width } : [];
+    }),
+  );
+  const heights = spreadTags(captions, plane.y + 4, plane.y + plane.height - 4);
+  return captions.map(({ curve, text, at, x }, index) => (
+    <Fading key={`${curve.id} ${at}`} id={curve.id} layout={layout}>
+      <text className="curve-tag" x={x} y={heights[index]} dy="0.35em">
+        {text}
+      </text>
+    </Fading>
+  ));
 }
 
 /** Each curve's name, beside its end. */
@@ -119,11 +151,13 @@ export const Curves = memo(function Curves(props: { layout: ChartLayout; plane: 
       {layout.drawn.map((drawn) => (
         <Fading key={drawn.curve.id + drawn.curve.label} id={drawn.curve.id} layout={layout}>
           <g clipPath={`url(#${clip})`}>
-            <Strokes drawn={drawn} plane={plane} count={layout.drawn.length} />
+            {!drawn.curve.scattered && <Strokes drawn={drawn} plane={plane} count={layout.drawn.length} />}
+            {drawn.curve.errorBars && <ErrorBars drawn={drawn} plane={plane} />}
           </g>
           <Dots drawn={drawn} plane={plane} />
         </Fading>
       ))}
+      <Captions layout={layout} plane={plane} />
       {tags && <Tags layout={layout} plane={plane} />}
     </g>
   );

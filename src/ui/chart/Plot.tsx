@@ -46,7 +46,9 @@ export const Plot = memo(function Plot({ title, layout, size, group, tags }: Plo
   const height = size.height - TOP - bottom;
   const yTicks = ticksOf(yRange, y, Math.max(3, height / 52));
   // In steps of 12, so that the plot does not shiver as the ticks change.
-  const left = 12 * Math.ceil(Math.max(30, ...yTicks.map((tick) => textWidth(tickText(y, tick)) + 10)) / 12);
+  const left =
+    12 * Math.ceil(Math.max(30, ...yTicks.map((tick) => textWidth(tickText(y, tick)) + 10)) / 12) +
+    (y.titled ? TICKS_HEIGHT : 0);
   const width = size.width - left - right;
   const xTicks = ticksOf(xRange, x, Math.max(2, width / 72));
   const plane = useMemo(() => planeOf({ x: left, y: TOP, width, height }, layout), [left, width, height, layout]);
@@ -72,6 +74,11 @@ export const Plot = memo(function Plot({ title, layout, size, group, tags }: Plo
           >
             {x.label}
           </text>
+          {y.titled && (
+            <text {...TICK_STYLE} transform={`translate(11 ${TOP + height / 2}) rotate(-90)`} textAnchor="middle">
+              {y.label}
+            </text>
+          )}
           <Curves layout={layout} plane={plane} tags={tagged} />
         </RechartsChart>
       </div>

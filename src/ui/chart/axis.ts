@@ -9,6 +9,8 @@ export interface ChartAxis {
   include?: number[];
   /** `bytes` puts ticks at round numbers of KiB or MiB; `whole` never puts one between integers. */
   unit?: "bytes" | "whole";
+  /** Writes a y axis's label along it, for a chart that must stand without its panel. */
+  titled?: boolean;
   /** Ticks of the caller's choosing. */
   ticks?: number[];
 }

@@ -13,6 +13,14 @@ export interface Curve {
   xFactor?: number;
   /** Draws a dot at every point. */
   dots?: boolean;
+  /** Draws the seeds' deviation as a bar at every point too. */
+  errorBars?: boolean;
+  /** The points have no order, so no line or band joins them. */
+  scattered?: boolean;
+  /** A level to compare with, rather than points: it has no dot at its end. */
+  reference?: boolean;
+  /** A few letters beside a point. */
+  captions?: readonly (readonly [x: number, text: string])[];
   /** A diverged run: drawn, but given no say in the y range. */
   wild?: boolean;
   /** A guide such as a frontier: thin, and left out of the readout and the labels. */
@@ -51,11 +59,9 @@ const bucketsFor = (curves: number): number => (curves > 12 ? 120 : 240);
 
 function draw(curve: Curve, edges: number[], reach: number, { x, y }: LayoutOptions): Drawn {
   const factor = curve.xFactor ?? 1;
-  const { line, raw, band } = trace(
-    curve.series,
-    edges.map((edge) => edge / factor),
-    reach / factor,
-  );
+  // Each dot is a result of its own, so none is thinned out, however near it is to the next.
+  const own = curve.dots ? curve.series.flatMap((points) => points.map(([at]) => at)).sort((a, b) => a - b) : undefined;
+  const { line, raw, band } = trace(curve.series, own ?? edges.map((edge) => edge / factor), reach / factor);
   const place = (points: Point[]): Point[] =>
     points.filter(([at, value]) => plottable(at, x) && plottable(value, y)).map(([at, value]) => [at * factor, value]);
   return {

@@ -3,7 +3,6 @@ import { LIMITS } from "../../common/limits.ts";
 import { readBytes } from "../../data/text/file-bytes.ts";
 import { holdsRecords } from "../../experiment/files/holds-records.ts";
 import { openJson, parseFile, refuseOversize, unpacked } from "../../experiment/files/open-file.ts";
-import { sweepOf } from "../../experiment/sweep/search.ts";
 import { tell } from "../messages.ts";
 import { openExperiment, openResults } from "../state/actions.ts";
 import { showDialog } from "../state/dialogs.ts";
@@ -23,7 +22,7 @@ async function openOurs(file: File): Promise<void> {
   if (opened.kind === "config") return openExperiment(draftOf(opened.config), { note });
   if (note) tell({ tone: "warn", ...note });
   if (opened.kind === "results") return openResults({ results: opened.results, source: file.name });
-  await openExperiment(sweepOf(opened.search).config);
+  await openExperiment(opened.config);
   showSearch(opened.search);
 }
 

@@ -1,6 +1,6 @@
 import { CircleHelp, type LucideIcon, X } from "lucide-react";
 import { DropdownMenu, Dialog as RadixDialog, Popover as RadixPopover } from "radix-ui";
-import { type ReactElement, type ReactNode, useState } from "react";
+import { createContext, type ReactElement, type ReactNode, useContext, useState } from "react";
 import { IconButton } from "./Button.tsx";
 import "./surfaces.css";
 
@@ -11,20 +11,27 @@ interface DialogProps {
   children: ReactNode;
 }
 
+/** The dialog that a menu is in. Outside it, the menu would lie under the scrim and be hidden from screen readers. */
+const DialogElement = createContext<HTMLElement | null>(null);
+
 /** A modal dialog, open for as long as it is rendered. */
 export function Dialog({ title, size = "normal", onClose, children }: DialogProps): ReactElement {
   const [opener] = useState(document.activeElement);
+  const [element, setElement] = useState<HTMLElement | null>(null);
   return (
     <RadixDialog.Root open onOpenChange={onClose}>
       <RadixDialog.Portal>
         <RadixDialog.Overlay className="scrim" />
         <RadixDialog.Content
+          ref={setElement}
           className={`dialog ${size}`}
           aria-describedby={undefined}
           onCloseAutoFocus={() => opener instanceof HTMLElement && opener.focus()}
         >
           <RadixDialog.Title className="dialog-title">{title}</RadixDialog.Title>
-          <div className="dialog-body stack">{children}</div>
+          <DialogElement value={element}>
+            <div className="dialog-body stack">{children}</div>
+          </DialogElement>
           <IconButton className="dialog-close" icon={X} label="Close" onClick={onClose} />
         </RadixDialog.Content>
       </RadixDialog.Portal>
@@ -63,10 +70,11 @@ export interface MenuItem {
 }
 
 export function Menu({ trigger, items }: { trigger: ReactElement; items: MenuItem[] }): ReactElement {
+  const dialog = useContext(DialogElement);
   return (
     <DropdownMenu.Root modal={false}>
       <DropdownMenu.Trigger asChild>{trigger}</DropdownMenu.Trigger>
-      <DropdownMenu.Portal container={document.querySelector("main")}>
+      <DropdownMenu.Portal container={dialog ?? document.querySelector("main")}>
         <DropdownMenu.Content className="menu" align="end" sideOffset={4} collisionPadding={8}>
           {items.map(({ label, icon: Icon, disabled, onSelect }) => (
             <DropdownMenu.Item key={label} className="menu-item" disabled={disabled} onSelect={onSelect}>

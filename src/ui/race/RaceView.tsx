@@ -8,7 +8,7 @@ import { Setup } from "../setup/Setup.tsx";
 import { defaultPreset, openExperiment } from "../state/actions.ts";
 import { openingConfig, useExperiment } from "../state/experiment.ts";
 import { useRace } from "../state/race.ts";
-import { TuneButton } from "../tune/TuneButton.tsx";
+import { TuneButtons } from "../tune/TuneButtons.tsx";
 import { DisplayControls } from "./DisplayControls.tsx";
 import { LiveCharts } from "./LiveCharts.tsx";
 import { RaceControls } from "./RaceControls.tsx";
@@ -41,7 +41,7 @@ export function RaceView(): ReactElement {
         <RaceControls />
         <DisplayControls />
         <div className="row">
-          <TuneButton />
+          <TuneButtons />
           <FileMenu />
         </div>
       </div>

@@ -14,7 +14,7 @@ export function Dialogs(): ReactElement {
     <Boundary key={shown?.name}>
       {shown?.name === "text" && <TextDialog file={shown.file} />}
       {shown?.name === "history" && <HistoryDialog />}
-      {shown?.name === "tune" && <TuneDialog />}
+      {shown?.name === "tune" && <TuneDialog kind={shown.kind} />}
       {shown?.name === "check" && <CheckDialog />}
     </Boundary>
   );

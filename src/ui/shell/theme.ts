@@ -1,13 +1,6 @@
-const KEY = "optiscope.theme";
+import { quietly } from "../storage/quietly.ts";
 
-/** Storage may be forbidden, and a theme is not worth a message. */
-function quietly<T>(access: () => T): T | undefined {
-  try {
-    return access();
-  } catch {
-    return undefined;
-  }
-}
+const KEY = "optiscope.theme";
 
 export function applyTheme(theme = quietly(() => localStorage.getItem(KEY))): void {
   if (theme) document.documentElement.dataset.theme = theme;

@@ -1,6 +1,7 @@
 import { create } from "zustand";
 
-type Shown = { name: "text"; file?: File } | { name: "history" } | { name: "tune" } | { name: "check" };
+type Shown =
+  { name: "text"; file?: File } | { name: "history" } | { name: "tune"; kind: "sweep" | "ladder" } | { name: "check" };
 
 /** The dialogs that more than one place opens. */
 export const useDialog = create<{ shown?: Shown }>(() => ({}));

@@ -1,34 +1,28 @@
 import type { ReactElement } from "react";
 import { formatLoss, formatNumber } from "../../common/format.ts";
-import { type SweepCurve, sweepCurves, sweepWarning, trialSeeds } from "../../experiment/sweep/curves.ts";
+import { type SweepPoint, sweepCurves, trialSeeds } from "../../experiment/sweep/curves.ts";
 import type { Sweep } from "../../experiment/sweep/format.ts";
 import { LineChart } from "../chart/LineChart.tsx";
 import type { Curve } from "../chart/layout.ts";
 import { lookOf, Swatch } from "../chart/look.tsx";
 import { highlights } from "../chart/pointer.ts";
-import { Badge, Notice, Table } from "../kit/surfaces.tsx";
+import { Badge, Table } from "../kit/surfaces.tsx";
 import { useExperiment } from "../state/experiment.ts";
+import { OutcomeText } from "./OutcomeText.tsx";
 
-function Point({
-  point: { value, status, valLoss },
-  best,
-}: {
-  point: SweepCurve["points"][number];
-  best: boolean;
-}): ReactElement {
-  const loss = valLoss && formatLoss(valLoss.mean) + (valLoss.sd === null ? "" : ` ± ${formatLoss(valLoss.sd)}`);
+function Point({ point, best }: { point: SweepPoint; best: boolean }): ReactElement {
   return (
     <td className="number trial" data-best={best}>
-      <span className="faint small">{formatNumber(value)}</span>
+      <span className="faint small">{formatNumber(point.value)}</span>
       <div>
-        {loss ?? (status === "pending" ? <span className="faint">…</span> : <Badge tone="bad">{status}</Badge>)}
+        <OutcomeText outcome={point} />
         {best && <span className="visually-hidden"> (best)</span>}
       </div>
     </td>
   );
 }
 
-/** Loss against the value for each run, as a chart and as figures, with what to distrust in them. */
+/** Loss against the value for each run, as a chart and as figures. */
 export function SweepResults({ sweep }: { sweep: Sweep }): ReactElement {
   const slots = useExperiment((state) => state.slots);
   const { option, grids, trials, config } = sweep;
@@ -45,8 +39,6 @@ export function SweepResults({ sweep }: { sweep: Sweep }): ReactElement {
     );
     return { id: `run-${slots[run]}`, label, look: lookOf(slots[run]), series, dots: true };
   });
-  const warnings = rows.flatMap((row) => sweepWarning(sweep, row) ?? []);
-  const failure = trials.find(({ status }) => status === "failed");
   return (
     <>
       <LineChart
@@ -54,30 +46,30 @@ export function SweepResults({ sweep }: { sweep: Sweep }): ReactElement {
         note="validation, at the end of the schedule"
         className="dialog-chart"
         curves={curves}
-        x={{ label: option, log: values[0] > 0, include: values, ticks: values.length <= 10 ? values : undefined }}
+        x={{
+          label: option,
+          log: values[0] > 0,
+          include: values,
+          ticks: rows.length === 1 && values.length <= 10 ? values : undefined,
+        }}
         y={{ label: "Validation loss", format: formatLoss }}
         xPadding={0.03}
         empty="A point appears as each trial ends."
       />
-      {warnings.length > 0 && <Notice tone="warn">{warnings.join("\n")}</Notice>}
-      {failure && (
-        <Notice tone="bad">
-          A trial of {config.runs[failure.run].label} failed: {failure.reason}
-        </Notice>
-      )}
       <Table label="Trials">
         <thead>
           <tr>
             <th>Run</th>
             <th className="number">Now</th>
             <th className="number">Best</th>
+            <th className="number">Trials</th>
             <th className="number" colSpan={columns}>
               Each {option} tried, and its loss
             </th>
           </tr>
         </thead>
         <tbody>
-          {rows.map(({ run, label, points, best, complete, edge }) => (
+          {rows.map(({ run, label, points, best, complete, edge, trials }) => (
             <tr key={run} {...highlights(`run-${slots[run]}`)}>
               <th scope="row">
                 <Swatch look={lookOf(slots[run])} /> {label}
@@ -86,6 +78,7 @@ export function SweepResults({ sweep }: { sweep: Sweep }): ReactElement {
               <td className="number">
                 {edge && <Badge tone="warn">at the edge</Badge>} <b>{complete ? (best ?? "none") : "…"}</b>
               </td>
+              <td className="number faint">{trials}</td>
               {points.map((point) => (
                 <Point key={point.value} point={point} best={complete && point.value === best} />
               ))}

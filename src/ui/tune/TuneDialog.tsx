@@ -1,116 +1,108 @@
-import { Download, Pause, Play } from "lucide-react";
-import type { ReactElement } from "react";
-import { LIMITS } from "../../common/limits.ts";
+import { Download } from "lucide-react";
+import { type ReactElement, useEffect } from "react";
 import { searchToCsv } from "../../experiment/sweep/csv.ts";
 import { sweepCurves } from "../../experiment/sweep/curves.ts";
-import type { Sweep } from "../../experiment/sweep/format.ts";
-import { DEFAULT_POINTS, sweepableOptions } from "../../experiment/sweep/grids.ts";
-import { sweepReport } from "../../experiment/sweep/sweep.ts";
-import { pendingTrials, plannedTrials } from "../../experiment/sweep/trials.ts";
+import { searchFailures, searchNotes, searchWarnings } from "../../experiment/sweep/notes.ts";
+import { type Search, searchReport, sweepOf } from "../../experiment/sweep/search.ts";
+import { applyWinners } from "../../experiment/sweep/sweep.ts";
 import { Button } from "../kit/Button.tsx";
-import { NumberField, SelectField } from "../kit/fields.tsx";
 import { download } from "../kit/files.ts";
 import { Dialog } from "../kit/overlays.tsx";
 import { Notice } from "../kit/surfaces.tsx";
+import { openExperiment } from "../state/actions.ts";
 import { closeDialog } from "../state/dialogs.ts";
 import { useExperiment } from "../state/experiment.ts";
-import { useCanTrain } from "../state/race.ts";
+import { LadderChart } from "./LadderChart.tsx";
+import { LadderTable } from "./LadderTable.tsx";
+import { SearchFields } from "./SearchFields.tsx";
+import { SearchProgress } from "./SearchProgress.tsx";
 import { SweepResults } from "./SweepResults.tsx";
-import { useTuning } from "./store.ts";
-import { applyBest, continueTuning, stopTuning, tune } from "./tuning.ts";
+import { type SearchKind, useTuning } from "./store.ts";
+import { applyBest, prepareSearch } from "./tuning.ts";
 import "./tune.css";
 
-function Progress({ sweep }: { sweep: Sweep }): ReactElement {
-  const { running, current } = useTuning();
-  const able = useCanTrain();
-  const total = plannedTrials(sweep).length;
-  const done = total - pendingTrials(sweep).length;
-  return (
-    <div className="transport">
-      {done < total && (
-        <Button icon={running ? Pause : Play} disabled={!able} onClick={running ? stopTuning : continueTuning}>
-          {running ? "Pause" : "Resume"}
-        </Button>
-      )}
-      <div className="progress">
-        <p className="truncate">
-          <b role="status">
-            {done} of {total} trials
-          </b>
-          {current && (
-            <span className="faint">
-              {sweep.config.runs[current.run].label}, {sweep.option} {current.value}
-            </span>
-          )}
-        </p>
-        <progress aria-label="Progress of the sweep" max={total} value={done + ((current?.progress ?? 0) % 1)} />
-      </div>
-    </div>
-  );
-}
+const WORDS: Record<SearchKind, { title: string; purpose: string; use: string }> = {
+  sweep: {
+    title: "Tune all",
+    purpose: "Every run tries values around its present one, and goes on outwards while its best is at an edge.",
+    use: "Apply the winners",
+  },
+  ladder: {
+    title: "Ladder",
+    purpose: "Each value of one option is a rung, and every rung gets a learning rate of its own.",
+    use: "Open the rungs as a race",
+  },
+};
 
-function Conclusion({ sweep }: { sweep: Sweep }): ReactElement {
-  const decided = sweepCurves(sweep).some(({ complete, best }) => complete && best !== null);
-  const apply = (): void => {
-    const problem = applyBest(sweep);
-    if (problem) useTuning.setState({ problem });
-    else closeDialog();
+function Conclusion({ search }: { search: Search }): ReactElement {
+  const { kind } = search;
+  const sweep = sweepOf(search);
+  const curves = sweepCurves(sweep);
+  const decided =
+    curves.some(({ best, complete }) => complete && best !== null) &&
+    (kind === "sweep" || curves.every(({ complete }) => complete));
+  const use = (): void => {
+    if (kind === "sweep" && !applyBest(sweep)) return;
+    closeDialog();
+    if (kind === "ladder") void openExperiment(applyWinners(sweep));
   };
   return (
     <div className="row dialog-foot">
       <Button
         icon={Download}
-        aria-label="Download the sweep as JSON"
-        onClick={() => download("optiscope-sweep.json", JSON.stringify(sweepReport(sweep)), "application/json")}
+        aria-label={`Download the ${kind} as JSON`}
+        onClick={() => download(`optiscope-${kind}.json`, JSON.stringify(searchReport(search)), "application/json")}
       >
         JSON
       </Button>
       <Button
         icon={Download}
-        aria-label="Download the sweep as CSV"
-        onClick={() => download("optiscope-sweep.csv", searchToCsv(sweep), "text/csv")}
+        aria-label={`Download the ${kind} as CSV`}
+        onClick={() => download(`optiscope-${kind}.csv`, searchToCsv(search), "text/csv")}
       >
         CSV
       </Button>
-      <Button className="push" tone="primary" disabled={!decided} onClick={apply}>
-        Apply the winners
+      <Button className="push" tone={decided ? "primary" : "plain"} disabled={!decided} onClick={use}>
+        {WORDS[kind].use}
       </Button>
     </div>
   );
 }
 
-export function TuneDialog(): ReactElement {
-  const config = useExperiment((state) => state.config);
-  const sweep = useTuning((state) => state.sweep);
-  const settings = useTuning((state) => state.settings);
-  const problem = useTuning((state) => state.problem);
-  const { option = "lr", points = DEFAULT_POINTS } = settings;
+function Findings({ search }: { search: Search }): ReactElement {
+  const [warnings, [failure]] = [searchWarnings(search), searchFailures(search)];
   return (
-    <Dialog title="Tune all" size="wide" onClose={closeDialog}>
+    <>
+      <SearchProgress search={search} />
+      {warnings.length > 0 && <Notice tone="warn">{warnings.join("\n")}</Notice>}
+      {failure && <Notice tone="bad">{failure}</Notice>}
+      {search.kind === "sweep" ? (
+        <SweepResults sweep={search} />
+      ) : (
+        <>
+          <LadderChart ladder={search} />
+          <LadderTable ladder={search} />
+        </>
+      )}
+      <p className="faint small">{searchNotes(search).join(" ")}</p>
+      <Conclusion search={search} />
+    </>
+  );
+}
+
+export function TuneDialog({ kind }: { kind: SearchKind }): ReactElement {
+  const config = useExperiment((state) => state.config);
+  const plan = useTuning((state) => state[kind]);
+  // biome-ignore lint/correctness/useExhaustiveDependencies: Back and Forward change the experiment under an open dialog
+  useEffect(() => prepareSearch(kind), [kind, config]);
+  return (
+    <Dialog title={WORDS[kind].title} size="wide" onClose={closeDialog}>
       <p className="faint">
-        Every run gets the same number of trials, a factor of 2 apart around its present value. Tuning goes on if you
-        close this, and no finished trial is trained twice.
+        {WORDS[kind].purpose} Training goes on if you close this, and no finished trial is trained twice.
       </p>
-      <div className="row tune-controls">
-        {sweep && <Progress sweep={sweep} />}
-        <SelectField
-          label="Option"
-          value={option}
-          choices={sweepableOptions(config)}
-          onChange={(option) => tune({ option, points })}
-        />
-        <NumberField
-          label="Values"
-          integer
-          min={2}
-          max={LIMITS.sweepPoints}
-          value={points}
-          onChange={(points) => tune({ option, points })}
-        />
-      </div>
-      {problem && <Notice tone="bad">{problem}</Notice>}
-      {sweep && <SweepResults sweep={sweep} />}
-      {sweep && <Conclusion sweep={sweep} />}
+      {plan && <SearchFields kind={kind} plan={plan} />}
+      {plan?.problem && <Notice tone="bad">{plan.problem}</Notice>}
+      {plan?.search && <Findings search={plan.search} />}
     </Dialog>
   );
 }

@@ -1,15 +1,38 @@
 import { create } from "zustand";
-import type { PlannedTrial, Sweep } from "../../experiment/sweep/format.ts";
-import type { SweepSettings } from "../../experiment/sweep/grids.ts";
+import type { PlannedTrial } from "../../experiment/sweep/format.ts";
+import type { Search } from "../../experiment/sweep/search.ts";
 
-interface TuningState {
-  settings: SweepSettings;
-  sweep?: Sweep;
-  running: boolean;
-  /** The trial being trained, and the share of it that is done. */
-  current?: PlannedTrial & { progress: number };
+export type SearchKind = Search["kind"];
+
+/** What the visitor has chosen in a dialog. */
+export interface Choices {
+  option: string;
+  /** A ladder's values as they were typed, or nothing for its default ones. */
+  values: string;
+  points: number;
+  budget: number;
+  /** Off, a sweep tunes on the reported seeds. A ladder never does. */
+  unreported: boolean;
+}
+
+/** The sweep or the ladder of the present experiment. */
+export interface Plan {
+  choices: Choices;
+  /** Absent if the choices were refused. */
+  search?: Search;
   problem?: string;
 }
 
+interface TuningState {
+  sweep?: Plan;
+  ladder?: Plan;
+  running?: SearchKind;
+  /** The trial being trained, and the share of it that is done. */
+  current?: PlannedTrial & { progress: number };
+  /** What trials and measurements have found, by `speedKey`. */
+  stepMs: Record<string, number>;
+  measuring: boolean;
+}
+
 /** Apart from the code that tunes, which the first screen does not load. */
-export const useTuning = create<TuningState>(() => ({ settings: {}, running: false }));
+export const useTuning = create<TuningState>(() => ({ stepMs: {}, measuring: false }));

@@ -2,32 +2,54 @@ import { messageOf } from "../../common/errors.ts";
 import type { Config } from "../../experiment/config/config.ts";
 import { raceKey } from "../../experiment/config/identity.ts";
 import { hasEnded, progressOf } from "../../experiment/results/progress.ts";
-import type { Results } from "../../experiment/results/results.ts";
 import { sweepCurves } from "../../experiment/sweep/curves.ts";
-import type { PlannedTrial, Sweep } from "../../experiment/sweep/format.ts";
-import { DEFAULT_POINTS, type SweepSettings, sweepableOptions } from "../../experiment/sweep/grids.ts";
-import { type Search, samePlan, sweepOf } from "../../experiment/sweep/search.ts";
-import { planSweep } from "../../experiment/sweep/sweep.ts";
-import { runSweep } from "../../experiment/sweep/trials.ts";
+import type { Sweep } from "../../experiment/sweep/format.ts";
+import { type Search, sweepOf, withLabels, withSweep } from "../../experiment/sweep/search.ts";
+import { withBudget } from "../../experiment/sweep/sweep.ts";
+import { runSweep, type SweepHooks, withTrials } from "../../experiment/sweep/trials.ts";
 import { RaceClient } from "../../training/worker/race-client.ts";
 import { showDialog } from "../state/dialogs.ts";
 import { edit, useExperiment } from "../state/experiment.ts";
-import { inputsFor } from "../state/inputs.ts";
+import { inputsFor, missingInput } from "../state/inputs.ts";
 import { pauseRace, selectTraining, useRace } from "../state/race.ts";
 import { keepAwake } from "../state/wakeLock.ts";
-import { useTuning } from "./store.ts";
-import { dropOldTrials, keepTrial, recallTrial } from "./trials.ts";
+import { choicesOf, openingChoices, planSearch, rememberChoices } from "./choices.ts";
+import { measureStepTimes, noteRaceStepTimes, noteStepTime } from "./step-times.ts";
+import { type Choices, type Plan, type SearchKind, useTuning } from "./store.ts";
+import { keepTrial, recallTrial, withStoredTrials } from "./stored-trials.ts";
 
-let session: AbortController | undefined;
+/** Ends whatever is using the GPU here: the trials of a search, or the measurement of step times. */
+let work: AbortController | undefined;
+
+function updatePlan(kind: SearchKind, part: Partial<Plan>): void {
+  const plan = useTuning.getState()[kind];
+  if (plan) useTuning.setState({ [kind]: { ...plan, ...part } });
+}
+
+/** Gives the shown search those trials of `sweep` that it has a use for. */
+function addTrials(kind: SearchKind, sweep: Sweep): void {
+  const search = useTuning.getState()[kind]?.search;
+  if (!search) return;
+  const own = sweepOf(search);
+  if (own.option === sweep.option && raceKey(own.config) === raceKey(sweep.config)) {
+    updatePlan(kind, { search: withSweep(search, withTrials(own, sweep)) });
+  }
+}
 
 export function stopTuning(): void {
-  session?.abort();
-  useTuning.setState({ running: false, current: undefined });
+  work?.abort();
+  useTuning.setState({ running: undefined, current: undefined, measuring: false });
   keepAwake("tuning", false);
 }
 
+function beginWork(): AbortSignal {
+  stopTuning();
+  work = new AbortController();
+  return work.signal;
+}
+
 /** Trains trials in a worker of their own, which leaves the race as it is and ends with the signal. */
-function trialTrainer(signal: AbortSignal): (config: Config, trial: PlannedTrial) => Promise<Results> {
+function trialTrainer(signal: AbortSignal): SweepHooks["train"] {
   const worker = new RaceClient();
   signal.addEventListener("abort", () => worker.close());
   return async (config, trial) => {
@@ -35,84 +57,128 @@ function trialTrainer(signal: AbortSignal): (config: Config, trial: PlannedTrial
     if (known) return known;
     signal.throwIfAborted();
     await worker.reset();
+    signal.throwIfAborted();
     const stop = worker.subscribe(({ results }) => {
       if (!signal.aborted) useTuning.setState({ current: { ...trial, progress: results ? progressOf(results) : 0 } });
     });
     const { results, error } = await worker.start(config, inputsFor(config)).finally(stop);
     if (error || !results) throw new Error(error?.message ?? "The trial gave no results.");
+    noteStepTime(config, results);
     if (results.runs.every((run) => hasEnded(run) && run.status !== "failed")) await keepTrial(config, results);
     return results;
   };
 }
 
-/** Trains what the shown sweep still lacks. */
-export async function continueTuning(): Promise<void> {
-  const { sweep } = useTuning.getState();
-  if (!sweep) return;
-  stopTuning();
+/** Trains what the shown search still lacks. Only a press of its button comes here. */
+export async function startTuning(kind: SearchKind): Promise<void> {
+  const plan = useTuning.getState()[kind];
+  if (!plan?.search) return;
   void pauseRace();
-  session = new AbortController();
-  const { signal } = session;
-  useTuning.setState({ running: true, problem: undefined });
+  const signal = beginWork();
+  rememberChoices(kind, plan.search.config, plan.choices);
+  updatePlan(kind, { problem: undefined });
+  useTuning.setState({ running: kind });
   keepAwake("tuning", true);
   try {
-    await dropOldTrials();
-    signal.throwIfAborted();
-    const onTrial = (sweep: Sweep): void => void (signal.aborted || useTuning.setState({ sweep }));
-    await runSweep(sweep, { train: trialTrainer(signal), onTrial, signal });
+    await runSweep(sweepOf(plan.search), {
+      train: trialTrainer(signal),
+      onTrial: (sweep) => addTrials(kind, sweep),
+      signal,
+    });
   } catch (error) {
-    if (!signal.aborted) useTuning.setState({ problem: messageOf(error) });
+    if (!signal.aborted) updatePlan(kind, { problem: messageOf(error) });
   }
   if (!signal.aborted) stopTuning();
 }
 
-/** Plans a sweep of the present experiment, and starts on it. */
-export async function tune(settings: SweepSettings): Promise<void> {
-  const { config } = useExperiment.getState();
-  const { sweep: earlier } = useTuning.getState();
-  stopTuning();
+/** Finds the trials that are done already, and the step times that the estimate for the others lacks. */
+async function survey(kind: SearchKind): Promise<void> {
+  const search = useTuning.getState()[kind]?.search;
+  if (!search) return;
+  noteRaceStepTimes();
+  // A measurement beside other training would spoil both.
+  const race = useRace.getState();
+  const free =
+    race.gpu?.adapter && !selectTraining(race) && !useTuning.getState().running && !missingInput(search.config);
+  const signal = free ? beginWork() : undefined;
+  if (signal) useTuning.setState({ measuring: true });
+  const sweep = await withStoredTrials(sweepOf(search));
+  addTrials(kind, sweep);
+  if (!signal) return;
+  // Whatever keeps a method from being measured will be told when its trial starts.
+  await measureStepTimes(sweep, signal).catch(() => undefined);
+  if (!signal.aborted) stopTuning();
+}
+
+function planned(kind: SearchKind, choices: Choices): Plan {
   try {
-    const planned = planSweep(config, { ...settings, budget: settings.points ?? DEFAULT_POINTS });
-    useTuning.setState({ settings, sweep: earlier && samePlan(earlier, planned) ? earlier : planned });
+    return { choices, search: planSearch(kind, useExperiment.getState().config, choices) };
   } catch (error) {
-    return useTuning.setState({ settings, sweep: undefined, problem: messageOf(error) });
+    return { choices, problem: messageOf(error) };
   }
-  await continueTuning();
 }
 
-/** One click: shows the sweep of this experiment if there is one, and else starts it. */
-export function tuneAll(): void {
-  const { config } = useExperiment.getState();
-  const { sweep, settings } = useTuning.getState();
-  showDialog({ name: "tune" });
-  if (sweep && raceKey(sweep.config) === raceKey(config)) return;
-  void tune(sweepableOptions(config).includes(settings.option ?? "lr") ? settings : {});
+/** Makes ready what a dialog shows. Returns what to do when it closes. */
+export function prepareSearch(kind: SearchKind): () => void {
+  if (!useTuning.getState()[kind]) {
+    useTuning.setState({ [kind]: planned(kind, openingChoices(kind, useExperiment.getState().config)) });
+  }
+  void survey(kind);
+  return () => useTuning.getState().measuring && stopTuning();
 }
 
+/** Plans the search anew, with every trial that it can still use. Training waits until it is asked for again. */
+export function choose(kind: SearchKind, change: Partial<Choices>): void {
+  const { [kind]: earlier, running } = useTuning.getState();
+  if (!earlier) return;
+  if (running === kind) stopTuning();
+  const choices = { ...earlier.choices, ...change };
+  const { search } = earlier;
+  // A search from a file may have grids and a seed that no choices give, which a larger budget must not lose.
+  const raised = search && Object.keys(change).join() === "budget" && choices.budget >= earlier.choices.budget;
+  const plan = raised
+    ? { choices, search: withSweep(search, withBudget(sweepOf(search), choices.budget)) }
+    : planned(kind, choices);
+  useTuning.setState({ [kind]: plan });
+  if (search) addTrials(kind, sweepOf(search));
+  if (plan.search) rememberChoices(kind, plan.search.config, choices);
+  void survey(kind);
+}
+
+/** Shows a search from a file, whose experiment is the present one. */
 export function showSearch(search: Search): void {
-  const sweep = sweepOf(search);
   stopTuning();
-  const points = Math.max(...sweep.grids.map((grid) => grid.length));
-  useTuning.setState({ sweep, settings: { option: sweep.option, points }, problem: undefined });
-  showDialog({ name: "tune" });
+  const named = withLabels(search, useExperiment.getState().config);
+  useTuning.setState({ [search.kind]: { choices: choicesOf(search), search: named } });
+  showDialog({ name: "tune", kind: search.kind });
 }
 
-/** Gives each run of the experiment its best value. Returns the reason if that is refused. */
-export function applyBest(sweep: Sweep): string | undefined {
-  return edit(({ runs }) => {
+/** Gives each run of the experiment its best value. Returns whether that was allowed. */
+export function applyBest(sweep: Sweep): boolean {
+  const problem = edit(({ runs }) => {
     for (const { run, best, complete } of sweepCurves(sweep)) {
       if (complete && best !== null) runs[run].options = { ...runs[run].options, [sweep.option]: best };
     }
   });
+  if (problem) updatePlan("sweep", { problem });
+  return !problem;
 }
 
-// A sweep is of one experiment. Its finished trials are kept, so dropping it loses nothing.
-useExperiment.subscribe(({ config }) => {
-  const { sweep } = useTuning.getState();
-  if (!sweep || raceKey(sweep.config) === raceKey(config)) return;
-  stopTuning();
-  useTuning.setState({ sweep: undefined });
+/** A search is of one experiment. Its finished trials are kept, so dropping it loses nothing. */
+function followExperiment(kind: SearchKind, config: Config): void {
+  const { [kind]: plan, running } = useTuning.getState();
+  if (!plan) return;
+  if (plan.search && raceKey({ ...plan.search.config, diagnostics: config.diagnostics }) === raceKey(config)) {
+    updatePlan(kind, { search: withLabels(plan.search, config) });
+    return;
+  }
+  if (running === kind) stopTuning();
+  useTuning.setState({ [kind]: undefined });
+}
+
+useExperiment.subscribe(({ config }, before) => {
+  if (config !== before.config) for (const kind of ["sweep", "ladder"] as const) followExperiment(kind, config);
 });
 
 // Sharing the GPU would spoil the race's step times.
-useRace.subscribe((state) => selectTraining(state) && useTuning.getState().running && stopTuning());
+useRace.subscribe((state) => selectTraining(state) && work?.signal.aborted === false && stopTuning());
