@@ -1,3 +1,5 @@
+import { readFileSync } from "node:fs";
+
 /** The files in tests/samples/datasets, with what each must give in the readers, the page and the command line. */
 export const DATASETS = [
   {
@@ -45,3 +47,18 @@ export const FIRST_RELEASE_READINGS = [
   { file: "paired-quotes.tsv", hash: "62b24b93e3a05a4ea71276b71f9e92f5" },
   { file: "shift-jis.txt", encoding: "utf-8", hash: "779889c491a4d79337f3b697851c0558" },
 ];
+
+export const MODEL_FILES = ["config.json", "model.safetensors", "tokenizer.json"];
+
+/** The folders in tests/samples/models, with each one's loss on the text beside them, worked out in float64 or by the first release. */
+export const MODELS = [
+  { name: "eos-token", vocabulary: 27, loss: 4.055749 },
+  { name: "metaspace", vocabulary: 26, loss: 4.023939 },
+  { name: "tied-head", vocabulary: 26, loss: 3.885988, note: /Left out lm_head.weight/ },
+];
+
+export function sampleModel(name) {
+  return Object.fromEntries(
+    MODEL_FILES.map((file) => [file, new Blob([readFileSync(`tests/samples/models/${name}/${file}`)])]),
+  );
+}

@@ -8,13 +8,14 @@ import { readBytes } from "../text/file-bytes.ts";
 import { type Tokenizer, vocabularyOf } from "../tokens.ts";
 import {
   configFromShape,
+  describeUnusedTensors,
   shapeFromConfig,
   tensorsFromWeights,
   type Weights,
   weightsFromTensors,
 } from "./huggingface.ts";
 import { readSafetensors, writeSafetensors } from "./safetensors.ts";
-import { TOKENIZER_CONFIG, tokenizerFromJson, tokenizerJson } from "./tokenizer-json.ts";
+import { TOKENIZER_CONFIG, tokenizerFromJson, tokenizerJson, tokenizerWithoutRules } from "./tokenizer-json.ts";
 
 /** A Hugging Face folder, by file name: config.json, model.safetensors, tokenizer.json. */
 export type ModelFolder = Record<string, Blob>;
@@ -37,20 +38,53 @@ export function writeFolder({ shape, weights, tokenizer }: TrainedModel): ModelF
   };
 }
 
-export async function readFolder(folder: ModelFolder): Promise<TrainedModel & { hash: string }> {
+export interface FolderModel extends TrainedModel {
+  hash: string;
+  /** What was left out of the folder, a sentence or two each. */
+  notes: string[];
+}
+
+/** `stored` is the hash that an experiment has. It decides between today's reading and the first release's. */
+export async function readFolder(folder: ModelFolder, stored?: string): Promise<FolderModel> {
   const shape = shapeFromConfig(await readJson(folder, "config.json"));
-  const tokenizer = tokenizerFromJson(await readJson(folder, "tokenizer.json"));
-  if (vocabularyOf(tokenizer) !== shape.vocabulary) {
-    throw new InputError(
-      `tokenizer.json has ${vocabularyOf(tokenizer)} tokens, but config.json has ${shape.vocabulary}.`,
-    );
-  }
+  const json = await readJson(folder, "tokenizer.json");
+  const bare = stored ? tokenizerWithoutRules(json) : undefined;
+  // Read first where it can be, so that a subword model is refused before its weights are loaded.
+  const current = bare ? undefined : tokenizerFor(shape, json);
   const bytes = await readFile(folder, "model.safetensors", LIMITS.weightsBytes);
-  const weights = weightsFromTensors(shape, readSafetensors(bytes));
+  const tensors = readSafetensors(bytes);
+  const weights = weightsFromTensors(shape, tensors);
   for (const [name, values] of weights) {
     if (!values.every(Number.isFinite)) throw new InputError(`In model.safetensors ${name} holds NaN or infinity.`);
   }
-  return { shape, weights, tokenizer, hash: await hashOf(JSON.stringify([shape, tokenizer, await hashOf(bytes)])) };
+  const notes = describeUnusedTensors(weights, tensors);
+  const weightsHash = await hashOf(bytes);
+  const hashWith = (tokenizer: Tokenizer): Promise<string> => hashOf(JSON.stringify([shape, tokenizer, weightsHash]));
+  if (bare && (await hashWith(bare)) === stored) {
+    if (!readsAs(json, bare)) {
+      notes.push(
+        "The rules in tokenizer.json are ignored, as Optiscope 0.1 ignored them, because start.hash is of that " +
+          "reading. Remove start.hash to have them followed.",
+      );
+    }
+    return { shape, weights, tokenizer: bare, hash: stored, notes };
+  }
+  const tokenizer = current ?? tokenizerFor(shape, json);
+  return { shape, weights, tokenizer, hash: await hashWith(tokenizer), notes };
+}
+
+function tokenizerFor({ vocabulary }: ModelShape, json: unknown): Tokenizer {
+  const tokenizer = tokenizerFromJson(json);
+  if (vocabularyOf(tokenizer) === vocabulary) return tokenizer;
+  throw new InputError(`tokenizer.json has ${vocabularyOf(tokenizer)} tokens, but config.json has ${vocabulary}.`);
+}
+
+function readsAs(json: unknown, tokenizer: Tokenizer): boolean {
+  try {
+    return JSON.stringify(tokenizerFromJson(json)) === JSON.stringify(tokenizer);
+  } catch {
+    return false;
+  }
 }
 
 /**
@@ -74,7 +108,7 @@ export function withCharacters(model: TrainedModel, characters: string[]): Train
   return {
     shape: { ...model.shape, vocabulary: vocabulary + characters.length },
     weights,
-    tokenizer: { kind: "characters", alphabet: [...model.tokenizer.alphabet, ...characters] },
+    tokenizer: { ...model.tokenizer, alphabet: [...model.tokenizer.alphabet, ...characters] },
   };
 }
 

@@ -1,5 +1,6 @@
 import { z } from "zod";
-import { InputError } from "../../common/errors.ts";
+import { InputError, quote } from "../../common/errors.ts";
+import { plural } from "../../common/format.ts";
 import type { ModelShape } from "../../model/shape.ts";
 import type { HostTensor } from "./safetensors.ts";
 
@@ -193,6 +194,33 @@ export function weightsFromTensors(shape: ModelShape, tensors: ReadonlyMap<strin
   const extra = [...tensors.keys()].find((name) => Number(/\b(?:layers|h)\.(\d+)\./.exec(name)?.[1]) >= shape.layers);
   if (extra) throw new InputError(`model.safetensors holds ${extra}, beyond the layers of config.json.`);
   return weights;
+}
+
+/** Masks and frequencies that older versions of transformers stored beside the weights. */
+const BUFFER = /\.(attn\.(masked_)?bias|inv_freq)$/;
+
+/** Notes on the tensors of a file that are not among the `weights` taken from it, unless they only repeat one. */
+export function describeUnusedTensors(weights: Weights, tensors: ReadonlyMap<string, HostTensor>): string[] {
+  const used = (name: string): boolean => ["", "model.", "transformer."].some((prefix) => weights.has(prefix + name));
+  const unused = [...tensors.keys()].filter((name) => !used(name) && !BUFFER.test(name));
+  const others = unused.filter((name) => name !== "lm_head.weight");
+  const notes: string[] = [];
+  if (others.length < unused.length) {
+    const [embedding] = weights.values();
+    const head = (tensors.get("lm_head.weight") as HostTensor).data;
+    if (head.length !== embedding.length || head.some((value, i) => value !== embedding[i])) {
+      notes.push(
+        "Left out lm_head.weight of model.safetensors, although it differs from the embedding, because config.json " +
+          'ties the two. Set "tie_word_embeddings" to false there to use the stored head.',
+      );
+    }
+  }
+  if (others.length > 0) {
+    notes.push(
+      `Left out ${plural(others.length, "tensor")} of model.safetensors that config.json does not call for, such as ${quote(others[0])}.`,
+    );
+  }
+  return notes;
 }
 
 /** Weights (or gradients) with the names and layouts of a file. */
