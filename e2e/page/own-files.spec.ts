@@ -1,9 +1,13 @@
+import { readFileSync } from "node:fs";
 import { expect } from "@playwright/test";
-import { unzipSync } from "fflate";
+import { gzipSync, unzipSync, zipSync } from "fflate";
+import { DATASETS, FIRST_RELEASE_READINGS, MODEL_FILES, MODEL_RACE, MODELS } from "../../tests/support/datasets.ts";
 import { file, numbers, QUICK, test } from "./app.ts";
 
 const FRENCH = "Le café était fermé, déjà, et l'été s'achevait près de la forêt où nous étions allés.\n".repeat(12);
 const utf16 = (text) => Buffer.from(`\ufeff${text.replaceAll("\n", "\r\n")}`, "utf16le");
+
+const sample = (name) => readFileSync(`tests/samples/${name}`);
 
 async function drop(page, name, text) {
   const dataTransfer = await page.evaluateHandle(
@@ -99,4 +103,96 @@ test("a run downloads as a Hugging Face folder, and that or the run itself start
   await other.pick(file("adamw.zip", zip));
   await other.race();
   expect(numbers(await other.results())).toEqual(numbers(tuned));
+});
+
+test("each sample is previewed as the command line reads it", async ({ app, page }) => {
+  await app.open(QUICK);
+  for (const { data, tokens, vocabulary, hash, note } of DATASETS) {
+    await app.pick(file("race.json", JSON.stringify({ ...QUICK, data })));
+    await expect(page.getByText(`This experiment needs ${data.file}`)).toBeVisible();
+    await app.pick(file(data.file, sample(`datasets/${data.file}`)));
+    const dialog = page.getByRole("dialog");
+    await expect(dialog).toContainText(`${tokens.toLocaleString("en")} tokens, ${vocabulary} in the vocabulary`);
+    if (note && !/field/.test(note.source)) await expect(dialog).toContainText(note);
+    await app.button("Use this text").click();
+    if (hash) expect((await app.config()).data.hash).toBe(hash);
+  }
+});
+
+test("records under a key, and a packed file, open as datasets", async ({ app, page }) => {
+  await app.open(QUICK);
+  const listed = sample("datasets/alpaca.json");
+  for (const [name, content] of [
+    ["keyed.json", `{ "version": 2, "data": ${listed} }`],
+    ["packed.json.gz", Buffer.from(gzipSync(listed))],
+  ]) {
+    await app.pick(file(name, content));
+    await expect(page.getByRole("dialog")).toContainText(`${name} 12 records, 618 tokens`);
+    await app.button("Close").click();
+  }
+});
+
+test("a link with a hash from the first release trains on that release's text", async ({ app, page }) => {
+  const [data] = FIRST_RELEASE_READINGS;
+  await app.open({ ...QUICK, data });
+  await app.pick(file(data.file, sample(`datasets/${data.file}`)));
+  await app.race();
+  await expect(page.getByText("as Optiscope 0.1 read it")).toBeVisible();
+  expect((await app.results()).data).toEqual({ tokens: 1622, vocabulary: 34 });
+});
+
+test("examples and a validation file are chosen, train, and are asked for by their link", async ({
+  app,
+  page,
+  visitor,
+}) => {
+  const rows = (numbers) =>
+    numbers.map((n) => JSON.stringify({ instruction: "Twice", input: n, output: 2 * n })).join("\n");
+  const [train, held] = [file("train.jsonl", rows([1, 2, 3, 4, 500])), file("held.jsonl", rows([0]))];
+  await app.open({ ...QUICK, training: { ...QUICK.training, sequence: 12 } });
+  await app.pick(train);
+  await page.getByLabel("Train on", { exact: true }).selectOption("examples");
+  await expect(page.getByLabel("Prompt, part 2")).toHaveValue("input");
+  await expect(page.getByLabel("Preview").locator("mark").nth(2)).toHaveText("6↵");
+  await app.pick(held, () => app.button("Choose a validation file").click());
+  await expect(page.getByRole("dialog")).toContainText("too short for 1 of 6 examples");
+  await app.expectAccessible();
+  await app.button("Set it to 15").click();
+  await expect(page.getByRole("dialog")).not.toContainText("too short");
+  await app.button("Use these examples").click();
+  await app.race();
+  const results = await app.results();
+  expect(results.config.data).toMatchObject({
+    prompt: ["instruction", "input"],
+    answer: "output",
+    validationFile: "held.jsonl",
+  });
+
+  const other = await visitor();
+  await other.page.goto(page.url());
+  for (const needed of [train, held]) {
+    await expect(other.page.getByText(`This experiment needs ${needed.name}`)).toBeVisible();
+    await other.pick(needed);
+  }
+  await other.race();
+  expect(numbers(await other.results())).toEqual(numbers(results));
+
+  await page.reload();
+  await expect(app.button("Start")).toBeEnabled();
+});
+
+test("each sample model gives its loss @slow", async ({ app, page }) => {
+  await app.open(MODEL_RACE);
+  await app.pick(file("text.txt", sample("models/text.txt")));
+  await app.button("Use this text").click();
+  for (const { name, vocabulary, loss, note } of MODELS) {
+    const zip = zipSync(Object.fromEntries(MODEL_FILES.map((part) => [part, sample(`models/${name}/${part}`)])));
+    await app.pick(file(`${name}.zip`, Buffer.from(zip)));
+    await expect(page.getByText(`Every run now starts from ${name}`)).toBeVisible();
+    await app.race();
+    const { data, runs } = await app.results();
+    expect(data.vocabulary).toBe(vocabulary);
+    expect(runs[0].valLoss).toBeCloseTo(loss, 4);
+    if (note) await expect(page.getByText(note)).toBeVisible();
+  }
 });

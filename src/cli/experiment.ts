@@ -2,20 +2,23 @@ import { existsSync, openAsBlob, readdirSync, statSync } from "node:fs";
 import { dirname, isAbsolute, join } from "node:path";
 import { InputError } from "../common/errors.ts";
 import { LIMITS } from "../common/limits.ts";
-import { readFolder } from "../data/model-files/folder.ts";
-import { readTextFile } from "../data/text/text-file.ts";
+import { type FolderModel, type ModelFolder, readFolder } from "../data/model-files/folder.ts";
 import type { Config, ConfigInput } from "../experiment/config/config.ts";
 import { decodeLink, isLink } from "../experiment/config/share-link.ts";
 import { type OpenedFile, openJson, parseFile } from "../experiment/files/open-file.ts";
+import { raceDataOf } from "../training/inputs/load-data.ts";
+import type { RaceData } from "../training/inputs/race-data.ts";
+import { readSource, type Source } from "../training/inputs/read-source.ts";
 import type { InputPaths } from "./browser/race.ts";
 import { about, readAs } from "./files.ts";
-import { note } from "./terminal.ts";
+import { noteOnce } from "./terminal.ts";
 
 const FOLDER_FILES = ["config.json", "model.safetensors", "tokenizer.json"];
 
 /** Where the files are that a config names, if not where it says. */
 export interface FileLocations {
   text?: string;
+  validation?: string;
   start?: string;
 }
 
@@ -24,30 +27,26 @@ export interface Experiment {
   config: Config;
   paths: InputPaths;
   opened: OpenedFile;
+  /** What the user's own files hold, with the notes on reading them, which have been printed. */
+  own: { source?: Source; folder?: ModelFolder; notes: string[] };
 }
 
 const namesLink = (source: string): boolean => isLink(source) && !existsSync(source);
 const nameOf = (source: string): string => (namesLink(source) ? "The link" : source);
 
-const noted = new Set<string>();
-
-/** A command may open its config twice, and says each thing about it once. */
 const noteAbout =
   (source: string) =>
-  (message: string): void => {
-    const line = `${nameOf(source)}: ${message}`;
-    if (!noted.has(line)) note(line);
-    noted.add(line);
-  };
+  (message: string): void =>
+    noteOnce(`${nameOf(source)}: ${message}`);
 
-function readSource(source: string): unknown {
+function readJson(source: string): unknown {
   if (namesLink(source)) return decodeLink(source);
   return readAs(source, LIMITS.resultsBytes, (bytes) => parseFile(bytes, noteAbout(source), source));
 }
 
 /** A config, link, results file or sweep file, without looking at the files that it names. */
 export function open(source: string): OpenedFile {
-  const json = readSource(source);
+  const json = readJson(source);
   return about(nameOf(source), () => openJson(json, undefined, noteAbout(source)));
 }
 
@@ -62,37 +61,37 @@ function locate(name: string, source: string, travelled: boolean, flag: string):
   );
 }
 
-async function openFolder(
-  path: string,
-): Promise<{ files: Record<string, string> } & Awaited<ReturnType<typeof readFolder>>> {
-  const present = about(path, () => readdirSync(path)).filter((name) => FOLDER_FILES.includes(name));
-  const files = Object.fromEntries(present.map((name) => [name, join(path, name)]));
-  const blobs = await Promise.all(present.map(async (name) => [name, await openAsBlob(files[name])]));
-  return { files, ...(await readFolder(Object.fromEntries(blobs))) };
+interface OpenedFolder extends FolderModel {
+  paths: Record<string, string>;
+  blobs: ModelFolder;
 }
 
-async function withText(config: Config, path: string): Promise<Config> {
-  const { data } = config;
+async function openFolder(path: string, hash?: string): Promise<OpenedFolder> {
+  const present = about(path, () => readdirSync(path)).filter((name) => FOLDER_FILES.includes(name));
+  const paths = Object.fromEntries(present.map((name) => [name, join(path, name)]));
+  const blobs = Object.fromEntries(
+    await Promise.all(present.map(async (name) => [name, await openAsBlob(paths[name])])),
+  );
+  return { ...(await readFolder(blobs, hash)), paths, blobs };
+}
+
+async function openText(path?: string): Promise<Blob | undefined> {
+  if (!path) return undefined;
   if (!about(path, () => statSync(path).isFile())) throw new InputError(`${path} is not a file. Name a text file.`);
-  const { hash, encoding, guessed } = await readTextFile(await openAsBlob(path), data.file ?? path, data);
-  if (data.hash && data.hash !== hash) {
-    throw new InputError(
-      `${path} is not the text that this experiment was made with. Ask for the original, or remove data.hash.`,
-    );
-  }
-  if (guessed) note(`Reading ${path} as ${encoding}. If that is wrong, set data.encoding.`);
-  return { ...config, data: { ...data, hash } };
+  return openAsBlob(path);
 }
 
 export async function loadExperiment(source: string, given: FileLocations = {}): Promise<Experiment> {
-  const json = readSource(source);
+  const json = readJson(source);
   const stored = (json as { config?: unknown } | null)?.config;
   const travelled = namesLink(source) || stored !== undefined;
   const written = (stored ?? json) as ConfigInput | null;
 
   const name = written?.start?.folder;
   const folder =
-    typeof name === "string" ? await openFolder(given.start ?? locate(name, source, travelled, "--start")) : undefined;
+    typeof name === "string"
+      ? await openFolder(given.start ?? locate(name, source, travelled, "--start"), written?.start?.hash)
+      : undefined;
   if (given.start && !folder)
     throw new InputError('--start says where "start.folder" is, but this experiment has none.');
   // The folder's sizes come first, as options' defaults follow them.
@@ -108,13 +107,40 @@ export async function loadExperiment(source: string, given: FileLocations = {}):
     }
     config = { ...config, start: { ...config.start, hash: folder.hash } };
   }
-  if (given.text && !config.data.file)
-    throw new InputError('--text says where "data.file" is, but this experiment has none.');
-  const text = config.data.file && (given.text ?? locate(config.data.file, source, travelled, "--text"));
-  return { config: text ? await withText(config, text) : config, paths: { text, folder: folder?.files }, opened };
+  const find = (key: "file" | "validationFile", flag: "text" | "validation"): string | undefined => {
+    const file = config.data[key];
+    if (file) return given[flag] ?? locate(file, source, travelled, `--${flag}`);
+    if (given[flag]) throw new InputError(`--${flag} says where "data.${key}" is, but this experiment has none.`);
+    return undefined;
+  };
+  const paths = { text: find("file", "text"), validation: find("validationFile", "validation"), folder: folder?.paths };
+  const data = { ...config.data };
+  const notes: string[] = [];
+  const inputs = { text: await openText(paths.text), validation: await openText(paths.validation) };
+  const own = { source: paths.text ? await readSource(data, inputs, notes) : undefined, folder: folder?.blobs, notes };
+  for (const line of [...notes, ...(folder?.notes ?? [])]) noteOnce(line);
+  return { config: { ...config, data }, paths, opened, own };
 }
 
-function withSizesOf({ shape, tokenizer }: Awaited<ReturnType<typeof readFolder>>, written: ConfigInput): ConfigInput {
+/** The experiment's tokens and model, as the browser will make them. Prints the notes on them. */
+export async function loadData({ config: given, own }: Experiment): Promise<{ data: RaceData; source: Source }> {
+  const config = structuredClone(given);
+  const source = own.source ?? (await readSource(config.data, {}, []));
+  const data = await raceDataOf(config, source, own.folder, [...own.notes]);
+  for (const line of data.notices) noteOnce(line);
+  return { data, source };
+}
+
+/** For commands that do not train: the notes on a user's own files, and what would keep them from training. */
+export async function noteData(experiment: Experiment): Promise<void> {
+  if (!experiment.own.source && !experiment.own.folder) return;
+  await loadData(experiment).catch((error: unknown) => {
+    if (!(error instanceof InputError)) throw error;
+    noteOnce(`This would not train as it is. ${error.message}`);
+  });
+}
+
+function withSizesOf({ shape, tokenizer }: FolderModel, written: ConfigInput): ConfigInput {
   const { architecture, width, layers, heads, ffn } = shape;
   return {
     ...written,

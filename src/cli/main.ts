@@ -4,6 +4,7 @@ import { version } from "../../package.json";
 import { InputError } from "../common/errors.ts";
 import { addBrowser } from "./commands/browser.ts";
 import { addCheck } from "./commands/check.ts";
+import { addData } from "./commands/data.ts";
 import { addInstallBrowser } from "./commands/install-browser.ts";
 import { addLadder } from "./commands/ladder.ts";
 import { addLeaderboard } from "./commands/leaderboard.ts";
@@ -28,6 +29,7 @@ const COMMANDS = [
   addMerge,
   addLink,
   addMethods,
+  addData,
   addMemory,
   addReplay,
   addLeaderboard,

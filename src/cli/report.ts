@@ -20,6 +20,8 @@ export interface ReportFlags {
   csv?: string;
   baseline?: string;
   tuned?: string;
+  /** Lines above the table. */
+  heading?: string;
 }
 
 export const HELP = {
@@ -58,7 +60,7 @@ function tablesOf(results: Results, flags: ReportFlags): string {
 /** Prints first, so that a disk that has filled up does not take the results with it. */
 export async function reportResults(results: Results, flags: ReportFlags): Promise<void> {
   if (flags.json) printJson(results);
-  else print(tablesOf(results, flags));
+  else print([flags.heading, tablesOf(results, flags)].filter(Boolean).join("\n"));
   if (flags.out) await writeAtomically(flags.out, formatJson(results));
   if (flags.csv) await writeAtomically(flags.csv, resultsToCsv(results));
 }

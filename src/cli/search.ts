@@ -11,7 +11,7 @@ import { parseShard, type Shard } from "../experiment/sweep/shard.ts";
 import { withBudget } from "../experiment/sweep/sweep.ts";
 import { runSweep, trialsLeft, withTrials } from "../experiment/sweep/trials.ts";
 import { type InputPaths, race, sendInputs } from "./browser/race.ts";
-import { loadExperiment, open } from "./experiment.ts";
+import { loadData, loadExperiment, open } from "./experiment.ts";
 import { writeAtomically } from "./files.ts";
 import { checkReportFlags, HELP, type ReportFlags, reportSearch } from "./report.ts";
 import { note, showProgress } from "./terminal.ts";
@@ -115,12 +115,14 @@ export async function runSearch(
   given: SearchFlags,
   plan: (config: Config) => Search,
 ): Promise<void> {
-  const { config, paths, opened } = await loadExperiment(source, given);
+  const experiment = await loadExperiment(source, given);
+  const { config, paths, opened } = experiment;
   const replanned = [given.option, given.points, given.values, given.tuningSeed].some((flag) => flag !== undefined);
   const own = opened.kind === "search" && opened.search.kind === kind && !replanned ? opened.search : undefined;
   const flags = { ...given, out: given.out ?? (own && source) };
   const planned = own ? rebudgeted(own, flags) : plan(config);
-  checkReportFlags(flags, config, [own ? undefined : source, paths.text]);
+  checkReportFlags(flags, config, [own ? undefined : source, paths.text, paths.validation]);
+  await loadData(experiment);
   const from = withSaved(planned, flags);
   if (trialsLeft(sweepOf(from), flags.shard).least === 0) await reportSearch(from, flags);
   else await trainPending(from, paths, flags);

@@ -36,6 +36,16 @@ export function note(text: string): void {
   process.stderr.write(`${printable(text)}\n`);
 }
 
+const noted = new Set<string>();
+
+/** A command may read its files twice, and the browser reads them again. Each line about them is said once. */
+export function noteOnce(text: string): void {
+  for (const line of text.split("\n")) {
+    if (!noted.has(line)) note(line);
+    noted.add(line);
+  }
+}
+
 /** Redraws the bar on a terminal, and writes an occasional line elsewhere. */
 export function showProgress({ steps, totalSteps, compiling, secondsLeft }: Progress, task?: string): void {
   if (totalSteps === 0) return;

@@ -30,6 +30,7 @@ export function trainingFlags(command: Command): Command {
 export function whereaboutsFlags(command: Command): Command {
   return command
     .option("--text <file>", "where the experiment's data.file is")
+    .option("--validation <file>", "where the experiment's data.validationFile is")
     .option("--start <folder>", "where the experiment's start.folder is");
 }
 

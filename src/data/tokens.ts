@@ -102,7 +102,10 @@ export function decode(tokenizer: Tokenizer, ids: ArrayLike<number>): string {
 }
 
 export function unknownCharacters(tokenizer: Tokenizer, ...texts: string[]): string[] {
-  const used = fitTokenizer(texts.flatMap((text) => plainStretches(tokenizer, text)), tokenizer.kind);
+  const used = fitTokenizer(
+    texts.flatMap((text) => plainStretches(tokenizer, text)),
+    tokenizer.kind,
+  );
   if (tokenizer.kind === "bytes" || used.kind === "bytes") return [];
   const known = new Set(tokenizer.alphabet);
   return used.alphabet.filter((character) => !known.has(character));

@@ -2,16 +2,10 @@ import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { DATASETS } from "../../tests/support/datasets.ts";
 import { CORPUS_IDS } from "./corpora.ts";
-import { createDataset } from "./dataset.ts";
 import { loadCorpus } from "./load-corpus.ts";
 import { readTextFile } from "./text/text-file.ts";
-import { fitTokenizer } from "./tokens.ts";
-import { describeValidationShift } from "./validation-shift.ts";
+import { describeValidationShift as noteOn } from "./validation-shift.ts";
 
-function noteOn(text, kind = "characters") {
-  const { train, validation } = createDataset(text, fitTokenizer([text], kind));
-  return describeValidationShift(text, train, validation);
-}
 const novel = await loadCorpus("moby-dick");
 const licence = readFileSync("LICENSE", "utf8");
 
@@ -33,10 +27,10 @@ test("short files of similar lines get no note", async () => {
   }
 });
 
-test.each(["characters", "bytes"])("a book that ends in a licence or a list is noted, in %s", async (kind) => {
+test("a book that ends in a licence or a list is noted", async () => {
   const book = novel.slice(50_000, 80_000);
-  expect(noteOn(book + licence.repeat(3), kind)).toMatch(/unlike the rest/);
-  expect(noteOn(book + (await loadCorpus("names")).slice(0, 2000), kind)).toMatch(/unlike the rest/);
+  expect(noteOn(book + licence.repeat(3))).toMatch(/unlike the rest/);
+  expect(noteOn(book + (await loadCorpus("names")).slice(0, 2000))).toMatch(/unlike the rest/);
 });
 
 test("Project Gutenberg's licence is named, even where it is a small part of the tenth", () => {

@@ -1,5 +1,5 @@
 import { formatCount } from "../common/format.ts";
-import type { Tokens } from "./tokens.ts";
+import { trainingCount } from "./dataset.ts";
 
 const PARTS = 9;
 const BUCKETS = 4096;
@@ -16,7 +16,7 @@ const GUTENBERG_END = /\*{3} ?END OF (THE|THIS) PROJECT GUTENBERG/i;
 const LICENCE_WITHIN = 60_000;
 
 /** A note if the last tenth of a text, which validates, is unlike the rest, so that its loss measures something else. */
-export function describeValidationShift(text: string, train: Tokens, validation: Tokens): string | undefined {
+export function describeValidationShift(text: string): string | undefined {
   const tail = text.slice(-LICENCE_WITHIN);
   const licence = tail.length - tail.search(GUTENBERG_END);
   if (licence <= tail.length && licence > text.length / 1000) {
@@ -25,18 +25,19 @@ export function describeValidationShift(text: string, train: Tokens, validation:
       "are Project Gutenberg's licence. Cut that off, so that validation loss measures the book."
     );
   }
-  if (!standsApart(train, validation)) return undefined;
+  const cut = trainingCount(text.length);
+  if (!standsApart(text.slice(0, cut), text.slice(cut))) return undefined;
   return (
     "The last tenth of the text, which validates, is unlike the rest, so validation loss will not measure what was " +
     "trained on. Cut off any licence or index, shuffle sorted records, or set data.validationFile."
   );
 }
 
-/** Compares how often each pair of neighbouring tokens occurs. */
-function standsApart(train: Tokens, validation: Tokens): boolean {
+/** Compares how often each pair of neighbouring characters occurs. */
+function standsApart(train: string, validation: string): boolean {
   const size = Math.floor(train.length / PARTS);
   if (size < 2 || validation.length < 2) return false;
-  const parts = Array.from({ length: PARTS }, (_, i) => pairShares(train.subarray(i * size, (i + 1) * size)));
+  const parts = Array.from({ length: PARTS }, (_, i) => pairShares(train.slice(i * size, (i + 1) * size)));
   const distances = parts
     .map((part) =>
       distance(
@@ -50,12 +51,12 @@ function standsApart(train: Tokens, validation: Tokens): boolean {
   return own > LEAST_RATIO * typical && own > furthest + LEAST_EXCESS;
 }
 
-function pairShares(tokens: Tokens): Float64Array {
+function pairShares(text: string): Float64Array {
   const counts = new Float64Array(BUCKETS);
-  const pairs = Math.min(PAIRS_SAMPLED, tokens.length - 1);
+  const pairs = Math.min(PAIRS_SAMPLED, text.length - 1);
   for (let pair = 0; pair < pairs; pair++) {
-    const at = Math.floor((pair * (tokens.length - 1)) / pairs);
-    counts[(tokens[at] * 67 + tokens[at + 1]) % BUCKETS] += 1 / pairs;
+    const at = Math.floor((pair * (text.length - 1)) / pairs);
+    counts[(text.charCodeAt(at) * 67 + text.charCodeAt(at + 1)) % BUCKETS] += 1 / pairs;
   }
   return counts;
 }

@@ -62,3 +62,6 @@ export function sampleModel(name) {
     MODEL_FILES.map((file) => [file, new Blob([readFileSync(`tests/samples/models/${name}/${file}`)])]),
   );
 }
+
+/** A race that leaves a model as it is, and measures that loss. */
+export const MODEL_RACE = { preset: "nano", training: { steps: 1 }, runs: [{ method: "sgd", options: { lr: 0 } }] };

@@ -16,6 +16,7 @@ const POLL_MS = 200;
 /** Where the files are that a config names, and a checkpoint to go on from. */
 export interface InputPaths {
   text?: string;
+  validation?: string;
   folder?: Record<string, string>;
   checkpoint?: string;
 }
@@ -36,6 +37,7 @@ export async function sendInputs(
 ): Promise<JSHandle<RaceInputs>> {
   const blobs = {
     text: paths.text && (await upload(page, paths.text)),
+    validation: paths.validation && (await upload(page, paths.validation)),
     folder: paths.folder && (await uploadAll(page, paths.folder)),
     checkpoint: paths.checkpoint && (await upload(page, paths.checkpoint)),
   };

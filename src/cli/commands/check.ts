@@ -7,7 +7,7 @@ import { parseShard, type Shard, stretch, WHOLE } from "../../experiment/sweep/s
 import { race, sendInputs } from "../browser/race.ts";
 import { loadExperiment } from "../experiment.ts";
 import { movedTable } from "../tables.ts";
-import { note, print, printJson, showProgress } from "../terminal.ts";
+import { noteOnce, print, printJson, showProgress } from "../terminal.ts";
 import { markFailed, type TrainingFlags, trainingFlags, withBrowser } from "../training.ts";
 
 interface CheckFlags extends TrainingFlags {
@@ -32,7 +32,7 @@ async function check(source: string, flags: CheckFlags): Promise<void> {
       inputs,
       signal,
       onProgress: showProgress,
-      onNotice: note,
+      onNotice: noteOnce,
     });
     return signal.aborted ? undefined : results;
   });

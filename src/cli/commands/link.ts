@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { InputError } from "../../common/errors.ts";
 import { encodeLink } from "../../experiment/config/share-link.ts";
-import { loadExperiment, open } from "../experiment.ts";
+import { loadExperiment, noteData, open } from "../experiment.ts";
 import { print, printJson } from "../terminal.ts";
 import { DEFAULT_PORT } from "./serve.ts";
 
@@ -9,8 +9,11 @@ async function link(source: string, { base, json }: { base: string; json?: boole
   if (!/^https?:\/\//.test(base) || !URL.canParse(base)) throw new InputError("--base takes an http(s):// address.");
   // The files are needed only for their hashes, which links and results have already.
   const { config: written } = open(source);
-  const unhashed = (written.data.file && !written.data.hash) || (written.start && !written.start.hash);
-  const config = unhashed ? (await loadExperiment(source)).config : written;
+  const { data, start } = written;
+  const unhashed = (data.file && !data.hash) || (data.validationFile && !data.validationHash) || (start && !start.hash);
+  const experiment = unhashed ? await loadExperiment(source) : undefined;
+  if (experiment) await noteData(experiment);
+  const config = experiment?.config ?? written;
   if (json) printJson({ link: encodeLink(config, base), config });
   else print(encodeLink(config, base));
 }

@@ -1,20 +1,19 @@
-import { openAsBlob } from "node:fs";
 import type { Command } from "commander";
 import { InputError, quote } from "../../common/errors.ts";
 import { formatBytes, formatCount } from "../../common/format.ts";
 import { CORPORA } from "../../data/corpora.ts";
-import { readTextFile } from "../../data/text/text-file.ts";
 import { fitTokenizer, vocabularyOf } from "../../data/tokens.ts";
 import type { Config } from "../../experiment/config/config.ts";
 import { withRunNames } from "../../experiment/config/run-names.ts";
 import type { Memory } from "../../gpu/ledger.ts";
 import type { Profile } from "../../gpu/recording.ts";
 import { describeShape } from "../../model/shape.ts";
+import { charactersOf, readSource } from "../../training/inputs/read-source.ts";
 import { readStart } from "../../training/inputs/read-start.ts";
 import { parameterCount, plannedShape, planRun } from "../../training/step/memory-plan.ts";
 import type { RunSetup } from "../../training/step/run-programs.ts";
 import { flagChoices } from "../chrome.ts";
-import { type Experiment, type FileLocations, loadExperiment } from "../experiment.ts";
+import { type Experiment, type FileLocations, loadExperiment, noteData } from "../experiment.ts";
 import { print, printJson, table } from "../terminal.ts";
 import { whereaboutsFlags } from "../training.ts";
 
@@ -34,14 +33,12 @@ interface MemoryFlags extends FileLocations {
 }
 
 /** A text matters only through its characters, so a built-in one is not loaded. */
-async function modelOf({ config, paths }: Experiment): Promise<Pick<RunSetup, "model" | "weights">> {
+async function modelOf({ config, own }: Experiment): Promise<Pick<RunSetup, "model" | "weights">> {
   const { data } = config;
-  const text = paths.text
-    ? (await readTextFile(await openAsBlob(paths.text), data.file ?? paths.text, data)).text
-    : CORPORA[data.corpus ?? "moby-dick"].alphabet;
-  if (!paths.folder) return { model: plannedShape(config, vocabularyOf(fitTokenizer([text], data.tokens))) };
-  const files = Object.entries(paths.folder).map(async ([name, path]) => [name, await openAsBlob(path)]);
-  const { shape, weights } = await readStart(config, Object.fromEntries(await Promise.all(files)), [text], []);
+  const builtIn = data.task ? undefined : [CORPORA[data.corpus ?? "moby-dick"].alphabet];
+  const texts = own.source ? charactersOf(own.source) : (builtIn ?? charactersOf(await readSource(data, {}, [])));
+  if (!config.start) return { model: plannedShape(config, vocabularyOf(fitTokenizer(texts, data.tokens))) };
+  const { shape, weights } = await readStart(config, own.folder, texts, []);
   return { model: shape, weights };
 }
 
@@ -63,6 +60,7 @@ async function memory(source: string, flags: MemoryFlags): Promise<void> {
   const { config } = experiment;
   const { training } = config;
   const { model, weights } = await modelOf(experiment);
+  await noteData(experiment);
   const rows = config.runs.map((run) => {
     const plan = planRun({ ...run, model, weights, training }, profileOf(config));
     const memory = flags.twoBytes ? plan.twoBytes : plan.memory;

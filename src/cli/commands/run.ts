@@ -5,12 +5,13 @@ import type { Results } from "../../experiment/results/results.ts";
 import { parseShard, stretch } from "../../experiment/sweep/shard.ts";
 import { exportedFiles, race, sendInputs } from "../browser/race.ts";
 import type { Session } from "../browser/session.ts";
-import { type Experiment, loadExperiment } from "../experiment.ts";
+import { describeData, summarizeData } from "../data-summary.ts";
+import { type Experiment, loadData, loadExperiment } from "../experiment.ts";
 import { Failure } from "../failure.ts";
 import { requireFolder, writeAtomically } from "../files.ts";
 import { checkReportFlags, HELP, type ReportFlags, reportResults } from "../report.ts";
 import { earlierWork, isUnfinished, Saver } from "../saving.ts";
-import { note, showProgress } from "../terminal.ts";
+import { note, noteOnce, showProgress } from "../terminal.ts";
 import { markFailed, type TrainingFlags, trainingFlags, withBrowser } from "../training.ts";
 
 export interface RunFlags extends TrainingFlags, ReportFlags {
@@ -59,7 +60,7 @@ export async function train(experiment: Pick<Experiment, "config" | "paths">, fl
           showProgress(progress);
           await saver.keepUp();
         },
-        onNotice: note,
+        onNotice: noteOnce,
       });
       await saver.finish(results);
       if (results.runs.some(({ status }) => status === "failed")) markFailed();
@@ -95,8 +96,13 @@ async function run(argument: string | undefined, given: Given): Promise<void> {
   if (given.resume && !resume)
     throw new InputError("--resume needs the results file to go on from: name it with --out.");
   const flags = { ...given, resume, out: given.out ?? resume };
-  checkReportFlags(flags, experiment.config, [ownResults ? undefined : source, experiment.paths.text]);
-  await train(experiment, flags);
+  checkReportFlags(flags, experiment.config, [
+    ownResults ? undefined : source,
+    experiment.paths.text,
+    experiment.paths.validation,
+  ]);
+  const heading = describeData(summarizeData(await loadData(experiment)));
+  await train(experiment, { ...flags, heading });
 }
 
 export function addRunCommand(program: Command): void {

@@ -66,8 +66,12 @@ export function trainsAllOf(config: Config, earlier: Config): boolean {
 }
 
 /** Names a user's text in the browser's storage. Only the right encoding and field get one text out of its many files. */
-export function textKey({ hash, encoding, field }: DataConfig): string {
-  return JSON.stringify([hash, encoding, field]);
+export function textKey({ hash, encoding, field, prompt, answer }: DataConfig): string {
+  return JSON.stringify([hash, encoding, field, ...(answer ? [prompt, answer] : [])]);
+}
+
+export function validationKey(data: DataConfig): string {
+  return textKey({ ...data, hash: data.validationHash });
 }
 
 /** The same for two configs exactly when they load the same tokens and starting weights. */

@@ -1,21 +1,42 @@
+import { type Example, encodeExamples, examplesText } from "../../data/examples.ts";
 import { type ModelFolder, readFolder, type TrainedModel } from "../../data/model-files/folder.ts";
+import { type ExampleFile, readExampleFile } from "../../data/text/example-file.ts";
 import { type RecordsRead, readTextFile } from "../../data/text/text-file.ts";
-import { encode, fitTokenizer, vocabularyOf } from "../../data/tokens.ts";
+import { fitTokenizer, tokenLength, vocabularyOf } from "../../data/tokens.ts";
+import { describeValidationShift } from "../../data/validation-shift.ts";
 import type { Config, DataConfig } from "../../experiment/config/config.ts";
 
 const PREVIEW_LENGTH = 2000;
+const EXAMPLES_SHOWN = 5;
 
-export type TextOptions = Partial<Pick<DataConfig, "encoding" | "field" | "hash" | "tokens">>;
+export interface TextOptions
+  extends Partial<Pick<DataConfig, "encoding" | "field" | "prompt" | "answer" | "hash" | "tokens">> {
+  /** The sequence that examples must fit. */
+  sequence?: number;
+}
 
+export interface ExamplesSummary {
+  count: number;
+  /** How many of them do not fit the sequence, and the sequence that all would fit. */
+  tooLong: number;
+  longest: number;
+  first: (Example & { fits: boolean })[];
+}
+
+/** One user's file, read as running text or, given a prompt and an answer, as examples. */
 export interface TextSummary {
   /** For `data.hash`. */
   hash: string;
   encoding: string;
   /** The encoding is a statistical guess: show it with the preview. */
   guessed: boolean;
-  /** Absent for plain text. */
+  /** Of running text that comes from records. */
   records?: RecordsRead;
+  examples?: ExamplesSummary;
+  /** What was guessed, left out or replaced. */
   notes: string[];
+  /** Says that the last tenth is unlike the rest, which matters if it validates. */
+  shift?: string;
   preview: string;
   tokens: number;
   vocabulary: number;
@@ -32,15 +53,57 @@ export interface FolderSummary {
 }
 
 export async function describeText(blob: Blob, name: string, options: TextOptions): Promise<TextSummary> {
-  const { text, ...file } = await readTextFile(blob, name, options);
+  const { prompt, answer } = options;
+  if (prompt && answer) {
+    return summarizeExamples(
+      await readExampleFile(blob, name, { prompt, answer, encoding: options.encoding }),
+      options,
+    );
+  }
+  const { text, hash, encoding, guessed, records, notes } = await readTextFile(blob, name, options);
   const tokenizer = fitTokenizer([text], options.tokens);
-  // A slice would keep the whole text alive, and could split a surrogate pair.
-  const preview = [...text.slice(0, 2 * PREVIEW_LENGTH)].slice(0, PREVIEW_LENGTH).join("");
-  return { ...file, preview, tokens: encode(tokenizer, text).length, vocabulary: vocabularyOf(tokenizer) };
+  return {
+    hash,
+    encoding,
+    guessed,
+    records: records && { ...records, rows: records.rows.map(opening) },
+    notes,
+    shift: describeValidationShift(text),
+    preview: opening(text),
+    tokens: tokenLength(tokenizer, text),
+    vocabulary: vocabularyOf(tokenizer),
+  };
 }
 
-export async function describeFolder(folder: ModelFolder): Promise<FolderSummary> {
-  return summarizeModel(await readFolder(folder));
+function summarizeExamples(file: ExampleFile, { tokens, sequence = Infinity }: TextOptions): TextSummary {
+  const { examples, hash, encoding, guessed, notes } = file;
+  const text = examplesText(examples);
+  const tokenizer = fitTokenizer([text], tokens);
+  const rows = encodeExamples(examples, tokenizer, sequence);
+  const first = examples.slice(0, EXAMPLES_SHOWN).map((example) => ({
+    prompt: opening(example.prompt),
+    answer: opening(example.answer),
+    fits: encodeExamples([example], tokenizer, sequence).tooLong === 0,
+  }));
+  return {
+    hash,
+    encoding,
+    guessed,
+    examples: { count: examples.length, tooLong: rows.tooLong, longest: rows.longest, first },
+    notes,
+    preview: opening(text),
+    tokens: tokenLength(tokenizer, text),
+    vocabulary: vocabularyOf(tokenizer),
+  };
+}
+
+/** A slice would keep the whole text alive, and could split a surrogate pair. */
+export function opening(text: string): string {
+  return [...text.slice(0, 2 * PREVIEW_LENGTH)].slice(0, PREVIEW_LENGTH).join("");
+}
+
+export async function describeFolder(folder: ModelFolder, storedHash?: string): Promise<FolderSummary> {
+  return summarizeModel(await readFolder(folder, storedHash));
 }
 
 export function summarizeModel({ shape, tokenizer, hash }: TrainedModel & { hash: string }): FolderSummary {

@@ -19,8 +19,17 @@ export async function loadRaceData(given: Config, inputs: RaceInputs, previous?:
   const config = structuredClone(given);
   if (previous && dataKey(previous.config) === dataKey(config)) return { ...previous, config };
   const notices: string[] = [];
-  const source = await readSource(config.data, inputs, notices);
-  const start = config.start && (await readStart(config, inputs.folder, charactersOf(source), notices));
+  return raceDataOf(config, await readSource(config.data, inputs, notices), inputs.folder, notices);
+}
+
+/** The rest of `loadRaceData`, once the source is read. It writes the starting model's hash into `config`. */
+export async function raceDataOf(
+  config: Config,
+  source: Source,
+  folder: RaceInputs["folder"],
+  notices: string[],
+): Promise<RaceData> {
+  const start = config.start && (await readStart(config, folder, charactersOf(source), notices));
   const tokenizer = start?.tokenizer ?? fitTokenizer(charactersOf(source), config.data.tokens);
   const dataset = tokenize(source, tokenizer, config, notices);
   const vocabulary = vocabularyOf(tokenizer);

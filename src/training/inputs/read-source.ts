@@ -5,13 +5,21 @@ import { type Example, examplesText } from "../../data/examples.ts";
 import { loadCorpus } from "../../data/load-corpus.ts";
 import { loadTask } from "../../data/load-task.ts";
 import { readExampleFile } from "../../data/text/example-file.ts";
-import { readTextFile } from "../../data/text/text-file.ts";
+import { type RecordsRead, readTextFile, type TextFile } from "../../data/text/text-file.ts";
+import { describeValidationShift } from "../../data/validation-shift.ts";
 import type { DataConfig } from "../../experiment/config/config.ts";
 import type { RaceInputs } from "./race-inputs.ts";
 
 /** An experiment's data before it is tokens. A text without `validation` gives up its last tenth. */
 export type Source =
-  | { kind: "text"; text: string; validation?: string; spareCharacters?: string }
+  | {
+      kind: "text";
+      text: string;
+      validation?: string;
+      spareCharacters?: string;
+      encoding?: string;
+      records?: RecordsRead;
+    }
   | { kind: "examples"; train: Example[]; validation: Example[] };
 
 /** One of the two files that `data` can name: the keys of its name and of its hash, and its bytes. */
@@ -49,8 +57,16 @@ export async function readSource(data: DataConfig, inputs: RaceInputs, notices: 
     const cut = trainingCount(all.length);
     return { kind: "examples", train: all.slice(0, cut), validation: all.slice(cut) };
   }
-  const text = await readText(data, main, notices);
-  return { kind: "text", text, validation: held && (await readText(data, held, notices)) };
+  const { text, records, encoding: readAs } = await readText(data, main, notices);
+  const shift = held ? undefined : describeValidationShift(text);
+  if (shift) notices.push(`${main.name}: ${shift}`);
+  return {
+    kind: "text",
+    text,
+    validation: held && (await readText(data, held, notices)).text,
+    encoding: readAs,
+    records,
+  };
 }
 
 function named(name: string, hashKey: NamedFile["hashKey"], blob: Blob | undefined): NamedFile {
@@ -70,9 +86,9 @@ function pin(data: DataConfig, { name, hashKey }: NamedFile, hash: string): void
   data[hashKey] = hash;
 }
 
-async function readText(data: DataConfig, source: NamedFile, notices: string[]): Promise<string> {
+async function readText(data: DataConfig, source: NamedFile, notices: string[]): Promise<TextFile> {
   const file = await readTextFile(source.blob, source.name, { ...data, hash: data[source.hashKey] });
   pin(data, source, file.hash);
   notices.push(...file.notes);
-  return file.text;
+  return file;
 }

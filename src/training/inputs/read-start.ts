@@ -16,7 +16,7 @@ export async function readStart(
   const folder = start.model ? await loadShippedModel(start.model) : given;
   if (!folder)
     throw new InputError(`This experiment starts from the model ${quote(start.folder)}. Choose that folder.`);
-  const model = await readFolder(folder);
+  const model = await readFolder(folder, start.hash);
   const { hash, model: sizes, tokens, maxSequence } = summarizeModel(model);
   if (start.hash && start.hash !== hash) {
     throw new InputError(
@@ -25,6 +25,7 @@ export async function readStart(
     );
   }
   start.hash = hash;
+  notices.push(...model.notes);
   const refuse = (path: string[], message: string): InputError => new InputError([{ path, message }]);
   if (Object.entries(sizes).some(([key, value]) => config.model[key as keyof typeof sizes] !== value)) {
     throw refuse(["model"], `It must be that of the starting folder: ${JSON.stringify(sizes)}.`);

@@ -45,7 +45,7 @@ export interface RaceApi {
   compress(run: number): Promise<void>;
   exportRun(run: number): Promise<ModelFolder>;
   describeText(file: Blob, name: string, options: TextOptions): Promise<TextSummary>;
-  describeFolder(folder: ModelFolder): Promise<FolderSummary>;
+  describeFolder(folder: ModelFolder, storedHash?: string): Promise<FolderSummary>;
 }
 
 export const IDLE: RaceState = { phase: "idle", progress: { steps: 0, totalSteps: 0 } };

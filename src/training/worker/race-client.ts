@@ -95,14 +95,14 @@ export class RaceClient {
     return this.worker.call((service) => service.exportRun(run));
   }
 
-  /** Reads a user's file as a race would. It needs no GPU. The name's extension tells JSON Lines and CSV from text. */
+  /** Reads a user's file as a race would. It needs no GPU. */
   describeText(file: Blob, name: string, options: TextOptions = {}): Promise<TextSummary> {
     return this.worker.call((service) => service.describeText(file, name, options));
   }
 
   /** Checks a Hugging Face folder and gives the settings of a config that starts from it. It needs no GPU. */
-  describeFolder(folder: ModelFolder): Promise<FolderSummary> {
-    return this.worker.call((service) => service.describeFolder(folder));
+  describeFolder(folder: ModelFolder, storedHash?: string): Promise<FolderSummary> {
+    return this.worker.call((service) => service.describeFolder(folder, storedHash));
   }
 
   /** Ends the worker, and with it the race. */

@@ -172,7 +172,7 @@ export class RaceService implements RaceApi {
       const notify = (notice: string): void => this.update({ notice });
       const race = new RaceScheduler(data, seedRuns, gpu, this.devices, { changed: this.changed, notify });
       this.race = race;
-      const notice = data.notices.join(" ") || undefined;
+      const notice = data.notices.join("\n") || undefined;
       this.update({ phase: this.paused ? "paused" : "running", results: race.results, notice });
       await this.devices.trim(gpu);
       return race;

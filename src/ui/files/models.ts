@@ -60,7 +60,8 @@ async function unzip(zip: File): Promise<ModelFolder> {
 
 /** Makes the folder the start of the present experiment's runs. */
 async function startFrom(folder: ModelFolder, name: string): Promise<void> {
-  const { hash, model, tokens, maxSequence = Infinity } = await client().describeFolder(folder);
+  const stored = useExperiment.getState().config.start?.hash;
+  const { hash, model, tokens, maxSequence = Infinity } = await client().describeFolder(folder, stored);
   const { config } = useExperiment.getState();
   const start = { folder: name, hash };
   keepInputs({ ...config, start }, { folder });

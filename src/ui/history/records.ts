@@ -1,6 +1,6 @@
 import { CORPORA } from "../../data/corpora.ts";
 import { refuseNewer } from "../../experiment/config/fields.ts";
-import { textKey } from "../../experiment/config/identity.ts";
+import { textKey, validationKey } from "../../experiment/config/identity.ts";
 import { asStopped, progressOf } from "../../experiment/results/progress.ts";
 import { type Results, type Series, validateResults } from "../../experiment/results/results.ts";
 import { summarize } from "../../experiment/results/summary.ts";
@@ -69,9 +69,14 @@ export async function writeResults(db: Database, id: string, results: Results): 
 
 /** Keeps the text and the starting weights, without which the experiment could not go on. */
 export async function writeInputs(db: Database, { config }: Results): Promise<void> {
-  const { text, folder } = inputsFor(config);
-  const [key, hash = ""] = [textKey(config.data), config.start?.hash];
-  if (text && !(await db.count("texts", key))) await db.put("texts", text, key);
+  const { text, validation, folder } = inputsFor(config);
+  const hash = config.start?.hash ?? "";
+  for (const [key, blob] of [
+    [textKey(config.data), text],
+    [validationKey(config.data), validation],
+  ] as const) {
+    if (blob && !(await db.count("texts", key))) await db.put("texts", blob, key);
+  }
   if (folder && !(await db.count("folders", hash))) await db.put("folders", folder, hash);
 }
 
@@ -106,7 +111,7 @@ export async function remove(id: string): Promise<void> {
   const rest = await listSaved(db);
   // There is no telling what a newer release's records use.
   if (rest.some(({ version }) => version > HISTORY_VERSION)) return;
-  const used = rest.flatMap(({ config }) => [textKey(config.data), config.start?.hash]);
+  const used = rest.flatMap(({ config }) => [textKey(config.data), validationKey(config.data), config.start?.hash]);
   for (const store of ["texts", "folders"] as const) {
     for (const key of await db.getAllKeys(store)) if (!used.includes(key)) await db.delete(store, key);
   }

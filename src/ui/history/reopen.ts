@@ -1,5 +1,5 @@
 import type { Config } from "../../experiment/config/config.ts";
-import { raceKey, textKey } from "../../experiment/config/identity.ts";
+import { raceKey, textKey, validationKey } from "../../experiment/config/identity.ts";
 import { attempt, dismiss, tell } from "../messages.ts";
 import { openResults } from "../state/actions.ts";
 import { useExperiment } from "../state/experiment.ts";
@@ -16,6 +16,7 @@ async function recallInputs(config: Config): Promise<void> {
   await lookUp(async (db) =>
     keepInputs(config, {
       text: await db.get("texts", textKey(config.data)),
+      validation: await db.get("texts", validationKey(config.data)),
       folder: await db.get("folders", config.start?.hash ?? ""),
     }),
   );

@@ -38,9 +38,9 @@ function MissingInput(): ReactNode {
   const missing = useInputs((inputs) => missingInput(config, inputs));
   if (!missing) return null;
   const [name, actions] =
-    missing === "text"
+    missing !== "folder"
       ? [
-          config.data.file,
+          missing === "text" ? config.data.file : config.data.validationFile,
           <Button key="text" onClick={() => showDialog({ name: "text" })}>
             Choose the text
           </Button>,
