@@ -1,10 +1,12 @@
 import { InputError, plainName, unknownName } from "../common/errors.ts";
 import type { Config } from "../experiment/config/config.ts";
+import { hasExamples } from "../experiment/config/config.ts";
 import { formatJson } from "../experiment/config/json.ts";
 import { withRunNames } from "../experiment/config/run-names.ts";
 import { resultsToCsv } from "../experiment/results/csv.ts";
 import { groupBySeed, type Results } from "../experiment/results/results.ts";
 import { defaultBaseline } from "../experiment/results/summary.ts";
+import type { Metric } from "../experiment/results/verdict.ts";
 import { searchToCsv } from "../experiment/sweep/csv.ts";
 import { type Search, searchReport, sweepOf } from "../experiment/sweep/search.ts";
 import { applyWinners } from "../experiment/sweep/sweep.ts";
@@ -19,6 +21,7 @@ export interface ReportFlags {
   out?: string;
   csv?: string;
   baseline?: string;
+  metric?: string;
   tuned?: string;
   /** Lines above the table. */
   heading?: string;
@@ -27,6 +30,7 @@ export interface ReportFlags {
 export const HELP = {
   csv: "also write a tidy CSV file",
   baseline: "the run to compare the others with (default: the first AdamW)",
+  metric: "what to rank and judge by: loss (default), or with examples accuracy",
   tuned: "write the experiment with a sweep's winners applied",
 };
 
@@ -35,6 +39,16 @@ export function checkReportFlags(flags: ReportFlags, config: Config, inputs: (st
   if (flags.out && /\.csv$/i.test(flags.out)) throw new InputError("--out writes JSON. For CSV, use --csv.");
   requireWritable([flags.out, flags.csv, flags.tuned], inputs);
   baselineOf(config, flags);
+  metricOf(config, flags);
+}
+
+function metricOf({ data }: Config, { metric = "loss" }: ReportFlags): Metric {
+  if (["loss", "valloss"].includes(plainName(metric))) return "valLoss";
+  if (plainName(metric) !== "accuracy")
+    throw new InputError(`--metric: ${unknownName("metric", metric, ["loss", "accuracy"])}`);
+  if (!hasExamples(data))
+    throw new InputError("--metric: only examples have an accuracy. Set data.task, or data.prompt and data.answer.");
+  return "accuracy";
 }
 
 function baselineOf(config: Config, { baseline }: ReportFlags): number {
@@ -54,7 +68,9 @@ function tablesOf(results: Results, flags: ReportFlags): string {
     seeds.map((run) => ({ ...run, label: config.runs[index].label })),
   );
   const shown = { ...results, config, runs };
-  return [resultsTable(shown, baselineOf(results.config, flags)), continualTables(shown)].filter(Boolean).join("\n\n");
+  return [resultsTable(shown, baselineOf(results.config, flags), metricOf(config, flags)), continualTables(shown)]
+    .filter(Boolean)
+    .join("\n\n");
 }
 
 /** Prints first, so that a disk that has filled up does not take the results with it. */

@@ -1,11 +1,12 @@
-import { formatBytes, formatSeconds } from "../common/format.ts";
+import { formatBytes, formatLoss, formatPercent, formatSeconds } from "../common/format.ts";
 import type { Config } from "../experiment/config/config.ts";
+import { hasExamples } from "../experiment/config/config.ts";
 import { withRunNames } from "../experiment/config/run-names.ts";
 import type { Moved } from "../experiment/results/check.ts";
 import { adapterName, type Results } from "../experiment/results/results.ts";
 import type { Spread } from "../experiment/results/statistics.ts";
 import { needsTwoRatesNote, type Summary, summarize, TWO_RATES_NOTE } from "../experiment/results/summary.ts";
-import { describeVerdict } from "../experiment/results/verdict.ts";
+import { describeVerdict, type Metric } from "../experiment/results/verdict.ts";
 import { describeShape } from "../model/shape.ts";
 import { table } from "./terminal.ts";
 
@@ -16,6 +17,21 @@ export function loss(spread: Spread | null): string {
   return spread.mean.toFixed(3) + (spread.sd === null ? "" : ` ± ${spread.sd.toFixed(3)}`);
 }
 
+function percent(spread: Spread | null): string {
+  if (!spread) return NONE;
+  return formatPercent(spread.mean) + (spread.sd === null ? "" : ` ± ${formatPercent(spread.sd)}`);
+}
+
+/** The loss on the starting model's own texts, before and after each run that was measured. */
+function forgettingTable(rows: Summary[]): string | undefined {
+  const measured = rows.filter(({ forgetting }) => forgetting.length > 0);
+  if (measured.length === 0) return undefined;
+  const texts = measured[0].forgetting.map(({ text }) => text);
+  const before = ["before fine-tuning", ...measured[0].forgetting.map((each) => formatLoss(each.before))];
+  const after = measured.map(({ label, forgetting }) => [label, ...forgetting.map((each) => loss(each.after))]);
+  return `${table(["forgetting: loss on", ...texts], [before, ...after], texts)}\n`;
+}
+
 function outcome({ status, diverged, seeds, verdict }: Summary, isBaseline: boolean): string {
   if (status === "failed") return "failed";
   if (diverged > 0) return seeds > 1 ? `${diverged} of ${seeds} seeds diverged` : "diverged";
@@ -23,11 +39,12 @@ function outcome({ status, diverged, seeds, verdict }: Summary, isBaseline: bool
 }
 
 /** The runs, best first, with what a reader needs in order to judge them. */
-export function resultsTable(results: Results, baseline: number): string {
+export function resultsTable(results: Results, baseline: number, metric: Metric): string {
   const { config, runs } = results;
   const { model, training } = config;
-  const rows = summarize(results, baseline);
-  const numeric = ["#", "val loss", "optimizer state", "peak", "ms/step"];
+  const rows = summarize(results, baseline, metric);
+  const examples = hasExamples(config.data);
+  const numeric = ["#", "val loss", ...(examples ? ["accuracy"] : []), "optimizer state", "peak", "ms/step"];
   const heading = ["#", "run", ...numeric.slice(1), `against ${config.runs[baseline].label}`, "steps to match"];
   const cells = rows
     .toSorted((a, b) => (a.rank ?? rows.length + 1) - (b.rank ?? rows.length + 1))
@@ -35,6 +52,7 @@ export function resultsTable(results: Results, baseline: number): string {
       String(row.rank ?? NONE),
       row.label,
       loss(row.valLoss),
+      ...(examples ? [percent(row.accuracy)] : []),
       formatBytes(row.memory.optimizerState),
       formatBytes(row.memory.peak),
       row.stepMs?.toFixed(1) ?? NONE,
@@ -47,6 +65,9 @@ export function resultsTable(results: Results, baseline: number): string {
     `${describeShape(model)}; ${training.steps} steps; ` +
       `seed${training.seeds.length > 1 ? "s" : ""} ${training.seeds.join(", ")}; on ${[...adapters].join(" and ")}\n`,
     `${table(heading, cells, numeric)}\n`,
+    forgettingTable(rows),
+    rows.some((row) => row.sharedState) &&
+      `Of each run's optimizer state, ${formatBytes(Math.max(...rows.map((row) => row.sharedState)))} is the AdamW that all share for the outer weights.`,
     ...troubles.map(
       (run) => `${run.label}, seed ${run.seed}, ${run.status}: ${run.reason ?? "no reason was recorded."}`,
     ),

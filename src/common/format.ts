@@ -16,6 +16,11 @@ export function formatLoss(value: number): string {
   return Math.abs(value) < 1e4 ? value.toFixed(3) : value.toExponential(1);
 }
 
+/** A share from 0 to 1, in percent. */
+export function formatPercent(share: number): string {
+  return `${(100 * share).toFixed(1)}%`;
+}
+
 export function formatBytes(bytes: number): string {
   const power = Math.max(0, Math.min(BYTE_UNITS.length - 1, Math.floor(Math.log2(bytes) / 10)));
   const value = bytes / 1024 ** power;

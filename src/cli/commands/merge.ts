@@ -31,6 +31,7 @@ export function addMerge(program: Command): void {
     .option("--csv <file>", HELP.csv)
     .option("--tuned <file>", HELP.tuned)
     .option("--baseline <label>", HELP.baseline)
+    .option("--metric <name>", HELP.metric)
     .option("--json", "print the joined file")
     .action(merge);
 }

@@ -115,6 +115,7 @@ export function addRunCommand(program: Command): void {
     .option("--csv <file>", HELP.csv)
     .option("--export <folder>", "write each run's model as a Hugging Face folder: 0/, 1/…")
     .option("--baseline <label>", HELP.baseline)
+    .option("--metric <name>", HELP.metric)
     .option("--shard <i/n>", "train only part I of N of the runs");
   trainingFlags(command).action(run);
 }

@@ -1,7 +1,8 @@
 import { LIMITS } from "../../common/limits.ts";
+import { hasEffect } from "../../methods/options.ts";
 import { FULL_PRECISION } from "../../model/precision.ts";
 import type { Config, RunConfig } from "./config.ts";
-import { freeLabel, READY_RUNS } from "./runs.ts";
+import { freeLabel, READY_RUNS, stockLabel } from "./runs.ts";
 import { readyRunOf } from "./variants.ts";
 
 const MOST_DIFFERENCES_NAMED = 3;
@@ -17,10 +18,13 @@ function namesOf(config: Config): string[] {
   const readies = config.runs.map((run) => readyRunOf(run, config));
   const names: string[] = [];
   config.runs.forEach((run, index) => {
-    const { label, method } = readies[index];
-    const siblings = config.runs.filter((_, other) => readies[other] === readies[index]);
+    const { method } = readies[index];
+    const label = stockLabel(readies[index], run.control);
+    const siblings = config.runs.filter(
+      ({ control }, other) => readies[other] === readies[index] && control === run.control,
+    );
     const differences = Object.entries(run.options)
-      .filter(([name]) => method.options[name].applies?.(run.options) ?? true)
+      .filter(([name]) => hasEffect(method.options[name], run.options, config.training.outer))
       .filter(([name, value]) => siblings.some(({ options }) => options[name] !== value))
       .map(([name, value]) => (typeof value === "boolean" ? `${value ? "" : "no "}${name}` : `${name} ${value}`));
     const words = [label, ...differences.slice(0, MOST_DIFFERENCES_NAMED), ...precisionWords(run)];
@@ -30,8 +34,10 @@ function namesOf(config: Config): string[] {
 }
 
 /** Whether a label is only a ready run's name, perhaps with a number: what a config without labels is given. */
-function isStock({ label, method }: RunConfig): boolean {
-  return READY_RUNS.some((ready) => ready.method.id === method && ready.label === label.replace(/ \d+$/, ""));
+function isStock({ label, method, control }: RunConfig): boolean {
+  return READY_RUNS.some(
+    (ready) => ready.method.id === method && stockLabel(ready, control) === label.replace(/ \d+$/, ""),
+  );
 }
 
 /** For each run, its label if a person chose it. */

@@ -36,6 +36,13 @@ export function findReadyRun(name: string): ReadyRun | undefined {
   );
 }
 
+/** The name of a run that was given none. */
+export function stockLabel(ready: ReadyRun, control?: RunControl): string {
+  const named = CONTROL_RUNS.find((each) => each.control === control);
+  if (!named) return ready.label;
+  return ready.method === named.method && !ready.variant ? named.label : `${ready.label}, ${named.label.toLowerCase()}`;
+}
+
 export function optionSchema(option: Option): z.ZodType<OptionValue> {
   if (option.type === "boolean") return flagField();
   if (option.type === "choice") return oneOf("value", option.choices);
@@ -87,7 +94,7 @@ export function resolveRun(run: ParsedRun, settings: Omit<Config, "runs">, at: P
   const options = validate(optionsSchema(method), withDefaults(method.options, { ...preset, ...given }, scale), path);
   const refusal = method.refuse?.(options, scale) ?? refuseData(method, options, settings);
   if (refusal) throw new InputError([{ path, message: refusal }]);
-  const label = run.label ?? (ready.control || !control ? ready.label : `${ready.label}, ${control.replace("-", " ")}`);
+  const label = run.label ?? stockLabel(ready, control);
   const resolved: RunConfig = { method: method.id, label, options, precision: run.precision };
   if (control) resolved.control = control;
   if (run.variant !== undefined) resolved.variant = ready.label;

@@ -1,9 +1,9 @@
+import { formatLoss } from "../../common/format.ts";
 import type { RunResult, RunStatus } from "./results.ts";
 import { aligned, known, margin, mean } from "./statistics.ts";
 
 /** What runs can be ranked and compared by. Only examples have an accuracy. */
-export const METRICS = ["valLoss", "accuracy"] as const;
-export type Metric = (typeof METRICS)[number];
+export type Metric = "valLoss" | "accuracy";
 
 /** Other kernels alone move a final loss by this much, however well the seeds agree. As accuracy, it is 5 of 1,024. */
 const ROUNDING_NOISE = 0.005;
@@ -55,9 +55,13 @@ function pairedDifference(run: RunResult, baseline: RunResult, metric: Metric): 
   return step && values ? values[0] - values[1] : null;
 }
 
+/** The size of a difference, without its sign: in nats, or in percentage points. */
+export function formatGap(value: number, metric: Metric): string {
+  return metric === "accuracy" ? (100 * Math.abs(value)).toFixed(1) : formatLoss(Math.abs(value));
+}
+
 export function describeVerdict({ kind, metric, difference, margin, provisional }: Verdict): string {
   if (difference === null) return kind;
-  const size = (value: number): string => (metric === "accuracy" ? (100 * value).toFixed(1) : value.toFixed(3));
-  const interval = `${difference < 0 ? "−" : "+"}${size(Math.abs(difference))}${margin === null ? "" : ` ± ${size(margin)}`}`;
+  const interval = `${difference < 0 ? "−" : "+"}${formatGap(difference, metric)}${margin === null ? "" : ` ± ${formatGap(margin, metric)}`}`;
   return `${kind} (${interval}${metric === "accuracy" ? " points" : ""}${provisional ? ", provisional" : ""})`;
 }

@@ -62,10 +62,9 @@ describe.each(METHODS)("%s with %j", (method, options) => {
 });
 
 test("BAdam's blocks are the layers alone once the outer weights are shared", async () => {
-  const options = { lr: SHARED.outerLr, interval: 2 };
-  const shared = await train(smallSetup("badam", { options, training: SHARED }));
-  const own = await train(smallSetup("badam", { options: { ...options, outer: "always" }, training: { steps: 8 } }));
-  expectClose(shared.losses, own.losses, 1e-6);
+  const options = { order: "ascending", interval: SHARED.steps };
+  const { all, moved } = await movedBy(smallSetup("badam", { options, training: SHARED }));
+  expect(moved).toEqual(all.filter((name) => isOuter(name) || name.includes("layers.0.")));
 });
 
 test("the control that trains only the head does so under any outer", async () => {

@@ -4,7 +4,7 @@ import type { Results } from "../../experiment/results/results.ts";
 import type { AdapterInfo, Unavailability } from "../../gpu/device.ts";
 import type { FolderSummary, TextOptions, TextSummary } from "../inputs/describe.ts";
 import type { RaceInputs } from "../inputs/race-inputs.ts";
-import type { Sample, SampleRequest } from "../inspection/sampling.ts";
+import type { Sample, SampleRequest } from "../inspection/samples.ts";
 import type { Progress } from "../race/progress.ts";
 
 export type AdapterStatus = { adapter: AdapterInfo } | { adapter?: undefined; reason: Unavailability; message: string };

@@ -17,7 +17,7 @@ import type { ModelFolder } from "../../data/model-files/folder.ts";
 import type { Config } from "../../experiment/config/config.ts";
 import type { FolderSummary, TextOptions, TextSummary } from "../inputs/describe.ts";
 import type { RaceInputs } from "../inputs/race-inputs.ts";
-import type { SampleRequest } from "../inspection/sampling.ts";
+import type { SampleRequest } from "../inspection/samples.ts";
 import { applyChanges, type Change } from "./changes.ts";
 import { type AdapterStatus, IDLE, type RaceApi, type RaceState, type SampleAnswer } from "./protocol.ts";
 import { WorkerClient } from "./worker-client.ts";

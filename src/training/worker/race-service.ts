@@ -7,7 +7,7 @@ import { describeFolder, describeText } from "../inputs/describe.ts";
 import { loadRaceData } from "../inputs/load-data.ts";
 import type { RaceInputs } from "../inputs/race-inputs.ts";
 import { withTaskSequence } from "../inputs/task-sequence.ts";
-import { continueText, type Sample, type SampleRequest } from "../inspection/sampling.ts";
+import { type Sample, type SampleRequest, sampleOf } from "../inspection/samples.ts";
 import { adapterOf, DevicePool } from "../race/device-pool.ts";
 import { reuseOrCreateRuns } from "../race/reuse-runs.ts";
 import { RaceScheduler } from "../race/scheduler.ts";
@@ -109,7 +109,7 @@ export class RaceService implements RaceApi {
     const wanted = (): boolean => epoch === this.epoch;
     const write = async (run: DeviceRun, step: number): Promise<Sample> => ({
       step,
-      text: await continueText(run, seedRun.data.dataset.tokenizer, request, wanted),
+      ...(await sampleOf(run, seedRun.data.dataset, request, wanted)),
     });
     const sample = await race.between(async (gpu) => (wanted() ? seedRun.withModel(gpu, write) : undefined));
     return wanted() ? sample : "interrupted";

@@ -18,7 +18,26 @@ export const CATEGORIES = (
     ["activations", "Activations"],
     ["workspace", "Workspace"],
   ] as const
-).map(([key, label], index) => ({ key, label, look: { color: `var(--category-${index})` } }));
+).map(([key, label], index) => ({ key, label: label as string, look: { color: `var(--category-${index})` } }));
+
+const SHARED = {
+  key: "sharedState",
+  label: "Shared AdamW's state",
+  look: { color: "var(--category-shared)" },
+} as const;
+type Part = (typeof CATEGORIES)[number] | typeof SHARED;
+
+/** Where runs share an AdamW for the outer weights, its state stands beside the method's own. */
+function partsOf(rows: MemoryRow[]): Part[] {
+  if (!rows.some(({ sharedState }) => sharedState)) return CATEGORIES;
+  return CATEGORIES.flatMap((part) =>
+    part.key === "optimizerState" ? [{ ...part, label: "Method's own state" }, SHARED] : part,
+  );
+}
+
+function bytesOf({ memory, sharedState = 0 }: MemoryRow): Record<Part["key"], number> {
+  return { ...memory, optimizerState: memory.optimizerState - sharedState, sharedState };
+}
 
 const ROW_HEIGHT = 28;
 const BYTES = { label: "Memory", unit: "bytes", format: formatBytes } as const;
@@ -26,6 +45,8 @@ const BYTES = { label: "Memory", unit: "bytes", format: formatBytes } as const;
 export interface MemoryRow {
   label: string;
   memory: Memory;
+  /** The part of the optimizer state that all runs share. */
+  sharedState?: number;
 }
 
 const totalOf = ({ memory }: MemoryRow): number => CATEGORIES.reduce((sum, { key }) => sum + memory[key], 0);
@@ -35,9 +56,9 @@ function Breakdown({ row }: { row?: MemoryRow }): ReactNode {
     row && (
       <div className="readout in-flow">
         <div className="faint truncate">{row.label}</div>
-        {CATEGORIES.map(({ key, label, look }) => (
+        {partsOf([row]).map(({ key, label, look }) => (
           <div key={key} className="readout-row">
-            <Swatch look={look} /> {label} <b>{formatBytes(row.memory[key])}</b>
+            <Swatch look={look} /> {label} <b>{formatBytes(bytesOf(row)[key])}</b>
           </div>
         ))}
         <div className="readout-row">
@@ -63,7 +84,7 @@ const Bars = memo(function Bars({ rows, limit, title, size }: MemoryBarsProps & 
     <BarChart
       {...size}
       layout="vertical"
-      data={rows.map((row, index) => ({ index, ...row.memory }))}
+      data={rows.map((row, index) => ({ index, ...bytesOf(row) }))}
       margin={{ top: limit ? 18 : 4, right: 24, bottom: 0, left: 0 }}
       maxBarSize={18}
       aria-label={`${title}. Arrow keys read each bar.`}
@@ -98,7 +119,7 @@ const Bars = memo(function Bars({ rows, limit, title, size }: MemoryBarsProps & 
         wrapperStyle={{ zIndex: 6 }}
         content={({ label }) => <Breakdown row={rows[Number(label)]} />}
       />
-      {CATEGORIES.map(({ key, look }) => (
+      {partsOf(rows).map(({ key, look }) => (
         <Bar
           key={key}
           dataKey={key}
@@ -123,11 +144,14 @@ const Bars = memo(function Bars({ rows, limit, title, size }: MemoryBarsProps & 
 /** A panel with a bar for each row, stacked by category. */
 export function MemoryBars({ rows, limit, empty, ...panel }: MemoryBarsProps): ReactElement {
   const [ref, size] = useSize();
-  const drawn = useStable({ rows: rows.map(({ label, memory }) => ({ label, memory })), limit });
+  const drawn = useStable({
+    rows: rows.map(({ label, memory, sharedState }) => ({ label, memory, sharedState })),
+    limit,
+  });
   return (
     <ChartPanel
       {...panel}
-      legend={CATEGORIES}
+      legend={partsOf(rows)}
       showLegend
       empty={rows.length === 0 && (empty ?? "Nothing to draw yet.")}
     >

@@ -72,7 +72,7 @@ async function startFrom(folder: ModelFolder, name: string): Promise<void> {
     { ...draft, model, start, training, data: { ...draft.data, tokens } },
     { note: { title: `Every run now starts from ${name}.`, text: "To fine-tune it, choose another text under Data." } },
   );
-  if (config.start?.hash) {
+  if (config.start?.folder && config.start.hash) {
     tell({
       tone: "warn",
       title: `These are not the weights of ${config.start.folder}, so this is another experiment.`,

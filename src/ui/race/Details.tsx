@@ -1,5 +1,6 @@
 import type { ReactElement } from "react";
 import { ContinualPanel } from "../continual/ContinualPanel.tsx";
+import { ForgettingPanel } from "./ForgettingPanel.tsx";
 import { MemoryPanels } from "./MemoryPanels.tsx";
 import { Samples } from "./Samples.tsx";
 import "./details.css";
@@ -11,6 +12,7 @@ export function Details(): ReactElement {
       <ContinualPanel />
       <MemoryPanels />
       <Samples />
+      <ForgettingPanel />
     </>
   );
 }

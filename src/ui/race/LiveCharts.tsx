@@ -1,12 +1,13 @@
 import type { ReactElement } from "react";
-import { formatBytes, formatLoss } from "../../common/format.ts";
+import { formatBytes, formatLoss, formatPercent } from "../../common/format.ts";
+import { hasExamples } from "../../experiment/config/config.ts";
 import type { ChartAxis } from "../chart/axis.ts";
 import { LineChart } from "../chart/LineChart.tsx";
 import { Segmented } from "../kit/Segmented.tsx";
 import { useEntries } from "../state/entries.ts";
 import { useExperiment } from "../state/experiment.ts";
 import { selectTraining, useRace } from "../state/race.ts";
-import { curvesOf, xAxisOf } from "./curves.ts";
+import { curvesOf, sharedStateLine, xAxisOf } from "./curves.ts";
 import { LOSSES, useDisplay } from "./display.ts";
 
 export const RACE_GROUP = "race";
@@ -17,13 +18,15 @@ function Invitation(): ReactElement {
   const able = useRace((state) => state.gpu?.adapter !== undefined);
   const begun = useRace((state) => (state.race.results?.runs[0].steps ?? 0) > 0);
   const loss = useDisplay((display) => display.loss);
+  const fineTuning = useExperiment((state) => state.config.start !== undefined);
   if (begun && loss === "valLoss") return <p>The first evaluation is still to come.</p>;
   if (training) return <p>Getting ready…</p>;
   return (
     <div className="invitation stack">
       <strong>Which optimizer learns fastest, and in how much memory?</strong>
       <p>
-        Each run trains the same small transformer on the same text, here in your browser.
+        Each run {fineTuning ? "fine-tunes the same pretrained" : "trains the same small"} transformer on the same data,
+        here in your browser.
         {able && " Press Start and watch them draw apart."}
       </p>
     </div>
@@ -41,13 +44,14 @@ export function LiveCharts(): ReactElement {
     rank: { label: "Stable rank", format: formatLoss, log: logY },
     state: { label: "Optimizer state", format: formatBytes, unit: "bytes", log: logY, include: [0] },
   };
+  const examples = hasExamples(config.data);
   const unmarked = { ...display, marks: false };
   const allHidden = entries.every(({ hidden }) => hidden) && "Every run is hidden. Press a run's colour to show it.";
   return (
-    <div className="live-charts">
+    <div className="live-charts" data-accuracy={examples}>
       <LineChart
         title="Loss"
-        note={`${LOSSES[loss].toLowerCase()}, nats per token`}
+        note={`${LOSSES[loss].toLowerCase()}, nats per ${examples ? "answer " : ""}token`}
         className="loss-chart"
         help={
           <>
@@ -71,6 +75,23 @@ export function LiveCharts(): ReactElement {
         smoothing={loss === "trainLoss" ? smoothing : 0}
         skipStart={skipStart ? SKIPPED_START : 0}
       />
+      {examples && (
+        <LineChart
+          title="Accuracy"
+          note="validation"
+          help={
+            <p>
+              The share of the validation examples, up to the first 1,024, whose answer the model gets exactly right
+              when it always takes its likeliest token.
+            </p>
+          }
+          empty="How many answers are exactly right"
+          group={RACE_GROUP}
+          curves={curvesOf(config, entries, "accuracy", unmarked).map((curve) => ({ ...curve, dots: true }))}
+          x={x}
+          y={{ label: "Accuracy", format: formatPercent }}
+        />
+      )}
       <LineChart
         title="Stable rank"
         note="share of full rank"
@@ -93,11 +114,16 @@ export function LiveCharts(): ReactElement {
           <p>
             What the optimizer keeps between steps: moments, projections and the like. AdamW keeps two numbers for every
             weight. The figures are those of the buffers that are really allocated.
+            {config.training.outer === "shared" &&
+              " The dashed line is the AdamW that trains the embeddings, head and norms in every run: only what lies above it is the method's own."}
           </p>
         }
         empty="What each optimizer keeps between steps"
         group={RACE_GROUP}
-        curves={curvesOf(config, entries, "optimizerState", unmarked)}
+        curves={[
+          ...curvesOf(config, entries, "optimizerState", unmarked),
+          ...sharedStateLine(config, entries, display),
+        ]}
         x={x}
         y={y.state}
       />

@@ -4,10 +4,12 @@ import { Boundary } from "../kit/Boundary.tsx";
 import { Button } from "../kit/Button.tsx";
 import { onDemand } from "../kit/onDemand.ts";
 import { Notice } from "../kit/surfaces.tsx";
+import { SettingSwitch } from "../setup/SettingSwitch.tsx";
 import { Setup } from "../setup/Setup.tsx";
 import { defaultPreset, openExperiment } from "../state/actions.ts";
-import { openingConfig, useExperiment } from "../state/experiment.ts";
+import { useExperiment } from "../state/experiment.ts";
 import { useRace } from "../state/race.ts";
+import { openingConfig } from "../state/settings.ts";
 import { TuneButtons } from "../tune/TuneButtons.tsx";
 import { DisplayControls } from "./DisplayControls.tsx";
 import { LiveCharts } from "./LiveCharts.tsx";
@@ -45,6 +47,7 @@ export function RaceView(): ReactElement {
           <FileMenu />
         </div>
       </div>
+      <SettingSwitch />
       <Setup />
       <div className="stage">
         <RaceProblems />

@@ -1,5 +1,6 @@
 import { type ReactElement, useDeferredValue } from "react";
-import { formatBytes, formatCount, formatLoss, formatSeconds } from "../../common/format.ts";
+import { formatBytes, formatCount, formatLoss, formatPercent, formatSeconds } from "../../common/format.ts";
+import { hasExamples } from "../../experiment/config/config.ts";
 import { readyRunOf } from "../../experiment/config/variants.ts";
 import { spread } from "../../experiment/results/statistics.ts";
 import {
@@ -14,10 +15,12 @@ import { Swatch } from "../chart/look.tsx";
 import { highlights } from "../chart/pointer.ts";
 import { Button } from "../kit/Button.tsx";
 import { SelectField } from "../kit/fields.tsx";
+import { Segmented } from "../kit/Segmented.tsx";
 import { Badge, Panel, Table } from "../kit/surfaces.tsx";
 import { type Entry, tabulate, useEntries } from "../state/entries.ts";
 import { addRun, freeSlot, toggleHidden, useExperiment } from "../state/experiment.ts";
-import { LossFigure } from "./LossFigure.tsx";
+import { useDisplay } from "./display.ts";
+import { LossFigure, SpreadFigure } from "./LossFigure.tsx";
 import { ModelMenu } from "./ModelMenu.tsx";
 import { NONE, VerdictCells } from "./VerdictCells.tsx";
 
@@ -27,7 +30,14 @@ function LatestLoss({ entry }: { entry: Entry }): ReactElement {
   return latest ? <span className="faint">training: {formatLoss(latest.mean)}</span> : NONE;
 }
 
-function Row({ entry, row, baseline }: { entry: Entry; row: Summary; baseline: Summary }): ReactElement {
+interface RowProps {
+  entry: Entry;
+  row: Summary;
+  baseline: Summary;
+  withAccuracy: boolean;
+}
+
+function Row({ entry, row, baseline, withAccuracy }: RowProps): ReactElement {
   const { memory, reach, stepMs } = row;
   const planned = memory.peak > 0;
   return (
@@ -48,6 +58,11 @@ function Row({ entry, row, baseline }: { entry: Entry; row: Summary; baseline: S
       <td className="number">
         {row.valLoss || row.status !== "running" ? <LossFigure row={row} /> : <LatestLoss entry={entry} />}
       </td>
+      {withAccuracy && (
+        <td className="number">
+          <SpreadFigure value={row.accuracy} format={formatPercent} />
+        </td>
+      )}
       <VerdictCells verdict={row.verdict} isBaseline={row === baseline} />
       <td className="number">
         {reach ? formatCount(reach.steps) : NONE}
@@ -78,6 +93,8 @@ function TwoRatesNote({ entries }: { entries: Entry[] }): ReactElement {
   );
 }
 
+const METRIC_NAMES = { valLoss: "Loss", accuracy: "Accuracy" };
+
 const HELP = (
   <>
     <p>
@@ -85,7 +102,7 @@ const HELP = (
       mean of those pairs, ± its 95% interval. Where that interval takes in zero, it is too close to call. One seed
       cannot tell a gap from luck: raise Seeds under Training.
     </p>
-    <p>“Steps to match” is when a run's validation loss first came down to the baseline's final one.</p>
+    <p>“Steps to match” is when a run's validation curve first came down to where the baseline's ends.</p>
     <p>Until every schedule has ended the order is provisional: a run whose rate has yet to fall will still gain.</p>
   </>
 );
@@ -97,7 +114,9 @@ export function Standings(): ReactElement {
   const results = tabulate(config, entries);
   const found = entries.findIndex(({ slot }) => slot === chosen);
   const baseline = found < 0 ? defaultBaseline(results) : found;
-  const rows = summarize(results, baseline);
+  const withAccuracy = hasExamples(config.data);
+  const metric = useDisplay((display) => (withAccuracy ? display.metric : "valLoss"));
+  const rows = summarize(results, baseline, metric);
   const provisional = rows[0].provisional && entries.some(({ seeds }) => seeds.length > 0);
   // Rows that changed places at every update could be neither read nor pressed.
   const ordered = rows[0].provisional
@@ -111,12 +130,22 @@ export function Standings(): ReactElement {
       help={HELP}
       note={provisional && <Badge tone="warn">provisional</Badge>}
       actions={
-        <SelectField
-          label="Baseline"
-          value={entries[baseline].slot}
-          choices={entries.map(({ slot, run }) => ({ value: slot, label: run.label }))}
-          onChange={(slot) => useExperiment.setState({ baseline: slot })}
-        />
+        <>
+          {withAccuracy && (
+            <Segmented
+              label="Judge by"
+              value={metric}
+              choices={METRIC_NAMES}
+              onChange={(metric) => useDisplay.setState({ metric })}
+            />
+          )}
+          <SelectField
+            label="Baseline"
+            value={entries[baseline].slot}
+            choices={entries.map(({ slot, run }) => ({ value: slot, label: run.label }))}
+            onChange={(slot) => useExperiment.setState({ baseline: slot })}
+          />
+        </>
       }
     >
       <Table label="Standings">
@@ -125,6 +154,7 @@ export function Standings(): ReactElement {
             <th className="number place">#</th>
             <th>Run</th>
             <th className="number">Validation loss</th>
+            {withAccuracy && <th className="number">Accuracy</th>}
             <th className="number">Difference</th>
             <th>Verdict</th>
             <th className="number">Steps to match</th>
@@ -138,7 +168,13 @@ export function Standings(): ReactElement {
         </thead>
         <tbody>
           {ordered.map((row) => (
-            <Row key={entries[row.index].id} entry={entries[row.index]} row={row} baseline={rows[baseline]} />
+            <Row
+              key={entries[row.index].id}
+              entry={entries[row.index]}
+              row={row}
+              baseline={rows[baseline]}
+              withAccuracy={withAccuracy}
+            />
           ))}
         </tbody>
       </Table>

@@ -1,6 +1,6 @@
 import type { ReactElement } from "react";
-import { formatLoss } from "../../common/format.ts";
 import type { Verdict } from "../../experiment/results/verdict.ts";
+import { formatGap } from "../../experiment/results/verdict.ts";
 import { Badge } from "../kit/surfaces.tsx";
 
 export const NONE = <span className="faint">–</span>;
@@ -11,12 +11,13 @@ const VERDICT_TONES: Partial<Record<Verdict["kind"], "good" | "bad" | "warn">> =
 };
 
 export function VerdictCells({ verdict, isBaseline }: { verdict: Verdict | null; isBaseline: boolean }): ReactElement {
-  const { kind, difference = null, margin = null, provisional } = verdict ?? {};
+  const { kind, metric = "valLoss", difference = null, margin = null, provisional } = verdict ?? {};
   return (
     <>
       <td className="number">
-        {difference === null ? NONE : `${difference < 0 ? "−" : "+"}${formatLoss(Math.abs(difference))}`}
-        {margin !== null && <span className="faint"> ± {formatLoss(margin)}</span>}
+        {difference === null ? NONE : `${difference < 0 ? "−" : "+"}${formatGap(difference, metric)}`}
+        {margin !== null && <span className="faint"> ± {formatGap(margin, metric)}</span>}
+        {difference !== null && metric === "accuracy" && <span className="faint"> points</span>}
       </td>
       <td>
         {isBaseline && <span className="faint small">baseline</span>}

@@ -24,7 +24,7 @@ function perStep({ training }: Config, xAxis: Display["xAxis"], seeds: RunResult
 export function curvesOf(
   config: Config,
   entries: Entry[],
-  metric: "trainLoss" | "valLoss" | "stableRank" | "optimizerState",
+  metric: "trainLoss" | "valLoss" | "accuracy" | "stableRank" | "optimizerState",
   { xAxis, marks }: Pick<Display, "xAxis" | "marks">,
 ): Curve[] {
   return entries.flatMap(({ id, look, run, seeds, hidden }) => {
@@ -32,7 +32,9 @@ export function curvesOf(
       const xFactor = perStep(config, xAxis, results);
       if (hidden || results.length === 0 || xFactor === undefined) return [];
       const events = marks ? results[0].marks?.map(({ step, kind }) => [step, kind] as const) : undefined;
-      return [{ id, label, look, xFactor, wild, marks: events, series: results.map(({ series }) => series[metric]) }];
+      return [
+        { id, label, look, xFactor, wild, marks: events, series: results.map(({ series }) => series[metric] ?? []) },
+      ];
     };
     const diverged = metric === "optimizerState" ? [] : seeds.filter(({ status }) => status === "diverged");
     const healthy = seeds.filter((seed) => !diverged.includes(seed));
@@ -43,4 +45,26 @@ export function curvesOf(
       ),
     ];
   });
+}
+
+/** A level line at the state of the AdamW that all runs share, so that what lies above it is the method's own. */
+export function sharedStateLine(config: Config, entries: Entry[], display: Pick<Display, "xAxis">): Curve[] {
+  const seeds = entries.flatMap((entry) => (entry.hidden ? [] : entry.seeds)).filter((seed) => seed.sharedState);
+  const end = Math.max(0, ...seeds.map((seed) => (seed.steps ?? 0) * (perStep(config, display.xAxis, [seed]) ?? 0)));
+  if (end === 0) return [];
+  const bytes = seeds[0].sharedState as number;
+  const look = { color: "var(--ink-faint)", dash: "4 4" };
+  return [
+    {
+      id: "shared",
+      label: "Shared part",
+      look,
+      series: [
+        [
+          [end / config.training.steps, bytes],
+          [end, bytes],
+        ],
+      ],
+    },
+  ];
 }

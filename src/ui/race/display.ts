@@ -1,4 +1,5 @@
 import { create } from "zustand";
+import type { Metric } from "../../experiment/results/verdict.ts";
 
 export const X_AXES = { step: "Step", tokens: "Tokens", time: "Time" };
 export const LOSSES = { trainLoss: "Training", valLoss: "Validation" };
@@ -7,6 +8,8 @@ export const LOSSES = { trainLoss: "Training", valLoss: "Validation" };
 export interface Display {
   xAxis: keyof typeof X_AXES;
   loss: keyof typeof LOSSES;
+  /** What the standings rank and judge by, where there is an accuracy. */
+  metric: Metric;
   logX: boolean;
   logY: boolean;
   /** The smoothing window, as a share of the run's length. */
@@ -19,6 +22,7 @@ export interface Display {
 export const useDisplay = create<Display>(() => ({
   xAxis: "step",
   loss: "trainLoss",
+  metric: "valLoss",
   logX: false,
   logY: false,
   smoothing: 0.16,

@@ -1,28 +1,51 @@
 import { FileText } from "lucide-react";
 import type { ReactElement } from "react";
 import { CORPORA, CORPUS_IDS, type CorpusId } from "../../data/corpora.ts";
-import { TOKEN_KINDS } from "../../experiment/config/config.ts";
+import { TASK_IDS, TASKS, type TaskId } from "../../data/tasks.ts";
+import { hasExamples, TOKEN_KINDS } from "../../experiment/config/config.ts";
+import { PRESETS } from "../../experiment/config/presets.ts";
 import { Button } from "../kit/Button.tsx";
 import { SelectField } from "../kit/fields.tsx";
 import { showDialog } from "../state/dialogs.ts";
 import { edit, useExperiment } from "../state/experiment.ts";
 import { Section } from "./Section.tsx";
 
+const BUILT_IN = [
+  ...CORPUS_IDS.map((value) => ({ value, label: CORPORA[value].name })),
+  ...TASK_IDS.map((value) => ({ value, label: `${TASKS[value].name} (examples)` })),
+];
+
+const isTask = (id: CorpusId | TaskId): id is TaskId => Object.hasOwn(TASKS, id);
+
+/** A task brings the sequence and batch that suit its rows, and a text after a task gets the preset's back. */
+function choose(id: CorpusId | TaskId | ""): string | undefined {
+  if (id === "") return undefined;
+  return edit((draft) => {
+    const { sequence, batch } = isTask(id) ? TASKS[id].sizes : draft.data.task ? PRESETS[draft.preset] : draft.training;
+    Object.assign(draft.training, { sequence, batch });
+    draft.data = { ...(isTask(id) ? { task: id } : { corpus: id }), tokens: draft.data.tokens };
+  });
+}
+
 export function DataSettings(): ReactElement {
   const { data, start } = useExperiment((state) => state.config);
-  const corpus = data.corpus && CORPORA[data.corpus];
-  const corpora = CORPUS_IDS.map((value) => ({ value, label: CORPORA[value].name }));
+  const builtIn = data.task
+    ? { ...TASKS[data.task], credit: CORPORA.pronunciations.credit }
+    : data.corpus && CORPORA[data.corpus];
   return (
-    <Section title="Data" gist={`${corpus?.name ?? data.file} · ${data.tokens}`}>
-      <SelectField<CorpusId | "">
+    <Section
+      title="Data"
+      gist={`${builtIn?.name ?? data.file} · ${hasExamples(data) ? "prompts and answers" : data.tokens}`}
+    >
+      <SelectField<CorpusId | TaskId | "">
         label="Text"
-        value={data.corpus ?? ""}
-        choices={data.file ? [{ value: "", label: data.file }, ...corpora] : corpora}
-        onChange={(corpus) => edit((draft) => void Object.assign(draft, { data: { corpus, tokens: data.tokens } }))}
+        value={data.task ?? data.corpus ?? ""}
+        choices={data.file ? [{ value: "", label: data.file }, ...BUILT_IN] : BUILT_IN}
+        onChange={choose}
       />
-      {corpus && (
+      {builtIn && (
         <p className="faint small">
-          {corpus.description} {corpus.credit}.
+          {builtIn.description} {builtIn.credit}.
         </p>
       )}
       <SelectField

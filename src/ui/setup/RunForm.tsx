@@ -1,8 +1,10 @@
 import type { ReactElement } from "react";
 import { LIMITS } from "../../common/limits.ts";
 import type { Config } from "../../experiment/config/config.ts";
+import { outerOf, type RunControl } from "../../experiment/config/config.ts";
 import { changedOptions, readyRunOf } from "../../experiment/config/variants.ts";
 import type { Option, OptionValue } from "../../methods/options.ts";
+import { hasEffect } from "../../methods/options.ts";
 import { ACTIVATION_FORMATS, MATMUL_FORMATS, type Precision, ROUNDINGS, STATE_FORMATS } from "../../model/precision.ts";
 import { Button } from "../kit/Button.tsx";
 import { CheckField, NumberField, SelectField, TextField } from "../kit/fields.tsx";
@@ -14,6 +16,12 @@ const PRECISION_FIELDS: [key: keyof Precision, label: string, choices: readonly 
   ["matmul", "Products", MATMUL_FORMATS, "What the inputs of the attention and MLP products are rounded to."],
   ["activations", "Activations", ACTIVATION_FORMATS, "How forward stores what backward needs."],
 ];
+
+const CONTROL_IDEAS: Record<RunControl, string> = {
+  "from-scratch":
+    "A control: the same steps from random weights, all of which train. The gap to it is what pretraining is worth.",
+  "head-only": "A control: only the head trains. The gap to it is what changing the layers is worth.",
+};
 
 interface OptionFieldProps {
   name: string;
@@ -48,7 +56,7 @@ export function RunForm({ config, index, edit }: RunFormProps): ReactElement {
     edit(({ runs }) => void Object.assign(runs[index], { [part]: { ...runs[index][part], [key]: value } }));
   return (
     <div className="form run-form">
-      <p className="faint small">{method.idea}</p>
+      <p className="faint small">{run.control ? CONTROL_IDEAS[run.control] : method.idea}</p>
       <TextField
         label="Name"
         help="Leave it empty to name the run by how it differs from the others."
@@ -57,7 +65,9 @@ export function RunForm({ config, index, edit }: RunFormProps): ReactElement {
         onChange={(label) => edit(({ runs }) => void Object.assign(runs[index], { label: label.trim() || undefined }))}
       />
       {Object.entries(method.options)
-        .filter(([, option]) => option.applies?.(run.options) ?? true)
+        .filter(([, option]) =>
+          hasEffect(option, run.options, outerOf({ outer: config.training.outer, control: run.control })),
+        )
         .map(([name, option]) => (
           <div key={name} data-changed={name in changed}>
             <OptionField name={name} option={option} value={run.options[name]} onChange={update("options", name)} />

@@ -91,7 +91,9 @@ export function RunList(): ReactElement {
           );
         })}
       </ul>
-      <Boundary>{adding && <AddRun onAdd={addRun} onClose={() => setAdding(false)} />}</Boundary>
+      <Boundary>
+        {adding && <AddRun fineTuning={config.start !== undefined} onAdd={addRun} onClose={() => setAdding(false)} />}
+      </Boundary>
     </div>
   );
 }

@@ -7,7 +7,7 @@ import { ARCHITECTURE_NAMES } from "../../model/shape.ts";
 import { NumberField, SelectField } from "../kit/fields.tsx";
 import { edit, useExperiment } from "../state/experiment.ts";
 import { Section } from "./Section.tsx";
-import { StartingWeights } from "./StartingWeights.tsx";
+import { StartingWeights, startName } from "./StartingWeights.tsx";
 
 const CUSTOM = "custom";
 
@@ -23,6 +23,13 @@ const TRAINING_SIZES = [
   ["sequence", "Sequence", "Tokens in a window."],
   ["batch", "Batch", "Windows in a step."],
 ] as const;
+
+const OUTER_CHOICES = [
+  { value: "shared", label: "Shared AdamW" },
+  { value: "frozen", label: "Frozen" },
+  { value: "method", label: "By method" },
+];
+const OUTER_GISTS = { shared: "shared outer", frozen: "frozen outer", method: "outer by method" };
 
 const setIn = (section: "model" | "training", key: string) => (value: unknown) =>
   edit((draft) => void Object.assign(draft[section], { [key]: value }));
@@ -77,7 +84,7 @@ export function ModelSettings(): ReactElement {
   const presets = TRAINING_PRESETS.map((value) => ({ value, label: value }));
   const shape = `${ARCHITECTURE_NAMES[model.architecture]} · ${plural(model.layers, "layer")} of width ${model.width}`;
   return (
-    <Section title="Model" gist={start ? `From ${start.folder} · ${shape}` : shape}>
+    <Section title="Model" gist={start ? `From ${startName(start)} · ${shape}` : shape}>
       <fieldset className="form" disabled={start !== undefined}>
         <SelectField<PresetName | typeof CUSTOM>
           label="Size"
@@ -105,7 +112,7 @@ export function TrainingSettings(): ReactElement {
   return (
     <Section
       title="Training"
-      gist={`${plural(steps, "step")} of ${batch} × ${sequence} tokens · ${plural(seeds.length, "seed")}`}
+      gist={`${plural(steps, "step")} of ${batch} × ${sequence} tokens · ${plural(seeds.length, "seed")} · ${OUTER_GISTS[training.outer]}`}
     >
       {sizeFields(TRAINING_SIZES, training, (key) => setIn("training", key))}
       <NumberField
@@ -125,6 +132,22 @@ export function TrainingSettings(): ReactElement {
         value={seeds[0]}
         onChange={(first) => setIn("training", "seeds")(seeds.map((_, index) => first + index))}
       />
+      <SelectField
+        label="Outer weights"
+        help="The embeddings, head, norms and biases. Under one shared AdamW, or frozen, they are the same in every run, and only the method differs. Left to each method, they can decide a race by themselves."
+        value={training.outer}
+        choices={OUTER_CHOICES}
+        onChange={setIn("training", "outer")}
+      />
+      {training.outer === "shared" && (
+        <NumberField
+          label="Outer rate"
+          help="The peak learning rate of the shared AdamW."
+          min={0}
+          value={training.outerLr ?? 0}
+          onChange={setIn("training", "outerLr")}
+        />
+      )}
       <SelectField
         label="Schedule"
         help="How the rate falls after the warm-up."

@@ -1,5 +1,7 @@
 import { ChevronDown } from "lucide-react";
 import type { ReactElement } from "react";
+import { SHIPPED_MODELS } from "../../data/shipped-models.ts";
+import type { Config } from "../../experiment/config/config.ts";
 import { tryOpenModel } from "../files/commands.ts";
 import { Button } from "../kit/Button.tsx";
 import { Menu } from "../kit/overlays.tsx";
@@ -21,12 +23,20 @@ export function ModelPicker({ label }: { label: string }): ReactElement {
   );
 }
 
+export function startName({ model, folder }: NonNullable<Config["start"]>): string {
+  return model ? `the ${SHIPPED_MODELS[model].name.toLowerCase()}` : `${folder}`;
+}
+
 export function StartingWeights(): ReactElement {
   const start = useExperiment((state) => state.config.start);
   if (!start) return <ModelPicker label="Start from a trained model" />;
   return (
     <>
-      <p className="faint small">Every run starts from the weights of {start.folder}, which fix the shape.</p>
+      <p className="faint small">
+        Every run starts from the weights of {startName(start)}, which fix the shape.{" "}
+        {start.model && SHIPPED_MODELS[start.model].description}
+      </p>
+      <ModelPicker label="Start from another model" />
       <Button onClick={() => edit((draft) => void delete draft.start)}>Start from random weights</Button>
     </>
   );

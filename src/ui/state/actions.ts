@@ -8,9 +8,10 @@ import type { AdapterStatus } from "../../training/worker/protocol.ts";
 import { usePointer } from "../chart/pointer.ts";
 import { attempt, dismiss, type Message, tell } from "../messages.ts";
 import { resolveNamed } from "./drafts.ts";
-import { openingConfig, replaceConfig, useExperiment } from "./experiment.ts";
+import { replaceConfig, useExperiment } from "./experiment.ts";
 import { addressOf, HOME, showView } from "./navigation.ts";
 import { type OpenedResults, resetRace, startRace, useRace } from "./race.ts";
+import { openingConfig } from "./settings.ts";
 
 let standingNote: string | undefined;
 /** Marks the browser's history entries that belong to the open experiment, however it has been edited since. */

@@ -1,8 +1,10 @@
 import type { Config, RunConfig, RunInput } from "../../experiment/config/config.ts";
+import { scaleOf } from "../../experiment/config/config.ts";
 import { resolveConfig } from "../../experiment/config/resolve.ts";
 import { chosenLabels, withRunNames } from "../../experiment/config/run-names.ts";
 import { findReadyRun } from "../../experiment/config/runs.ts";
 import { changedOptions, readyRunOf } from "../../experiment/config/variants.ts";
+import { sharedLearningRate } from "../../methods/default-rates.ts";
 
 /** An experiment whose runs hold only what was chosen, so that all else follows when its size changes. */
 export type Draft = Omit<Config, "runs"> & { runs: RunInput[] };
@@ -15,7 +17,9 @@ export function draftOf(config: Config): Draft {
     const draft = { ...rest, method: variant?.name ?? method.id, options: changedOptions(run, config) };
     return labels[index] ? { ...draft, label: run.label } : draft;
   });
-  return structuredClone({ ...config, runs });
+  const { outerLr, ...training } = config.training;
+  const chosenRate = outerLr !== sharedLearningRate(scaleOf(config)) && { outerLr };
+  return structuredClone({ ...config, training: { ...training, ...chosenRate }, runs });
 }
 
 /** Stores the variant of each run that asks for one and is one, so that it outlasts a change of label. */

@@ -1,10 +1,8 @@
 import { create } from "zustand";
 import { InputError } from "../../common/errors.ts";
 import type { Config, RunInput } from "../../experiment/config/config.ts";
-import { TWO_RATES_LABEL } from "../../experiment/results/summary.ts";
 import { type Draft, draftOf, resolveNamed } from "./drafts.ts";
-
-const OPENING_RUNS = ["adamw", TWO_RATES_LABEL, "muon", "galore", "adafactor"];
+import { openingConfig } from "./settings.ts";
 
 interface ExperimentState {
   config: Config;
@@ -16,10 +14,6 @@ interface ExperimentState {
   baseline?: number;
   /** Why the address holds no experiment. While this is set, `config` is not what the visitor asked for. */
   linkProblem?: string;
-}
-
-export function openingConfig(preset: Config["preset"]): Config {
-  return resolveNamed({ runs: OPENING_RUNS.map((method) => ({ method })) }, preset);
 }
 
 function freshState(config: Config): ExperimentState {

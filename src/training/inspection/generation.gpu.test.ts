@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { smallSetup, trainTo, withRun } from "../../../tests/support/runs.ts";
 import { ARCHITECTURES } from "../../model/shape.ts";
-import { continueText } from "./sampling.ts";
+import { continueText } from "./generation.ts";
 
 const tokenizer = { kind: "characters", alphabet: [..."abcdefghijkl"] };
 const write = (run, request) => continueText(run, tokenizer, request, () => true);

@@ -11,7 +11,7 @@ import { maximum } from "../../ops/tensor/reduce.ts";
 import { copy, input, output, persistent, type Tensor } from "../../ops/tensor/tensor.ts";
 import type { DeviceRun } from "../run/device-run.ts";
 
-export interface SampleRequest {
+export interface TextRequest {
   prompt: string;
   /** Tokens to add. Default 120, at most 2,000. */
   length?: number;
@@ -20,13 +20,9 @@ export interface SampleRequest {
   seed?: number;
 }
 
-/** `text` is what follows the prompt. */
-export interface Sample {
-  step: number;
-  text: string;
-}
-
 const MAX_LENGTH = 2000;
+/** Submits start small and double, since an answer may end after a few tokens. */
+const FIRST_TOKENS = 6;
 const MAX_TOKENS_PER_SUBMIT = 32;
 
 /**
@@ -36,8 +32,8 @@ const MAX_TOKENS_PER_SUBMIT = 32;
 export async function continueText(
   { executor, programs }: DeviceRun,
   tokenizer: Tokenizer,
-  { prompt, length = 120, temperature = 0.8, seed = 0 }: SampleRequest,
-  wanted: () => boolean,
+  { prompt, length = 120, temperature = 0.8, seed = 0 }: TextRequest,
+  wanted: (soFar: string) => boolean,
 ): Promise<string> {
   const { sequence, batch } = programs.setup.training;
   const given = [...encode(tokenizer, normalizeText(prompt)).slice(-sequence)];
@@ -55,8 +51,8 @@ export async function continueText(
   const atOnce = Math.min(3 * batch, MAX_TOKENS_PER_SUBMIT);
   const tokens: number[] = [];
   try {
-    while (tokens.length < total && wanted()) {
-      const count = Math.min(atOnce, total - tokens.length);
+    while (tokens.length < total && wanted(decode(tokenizer, tokens))) {
+      const count = Math.min(atOnce, FIRST_TOKENS + tokens.length, total - tokens.length);
       const jobs = Array.from({ length: count }, (_, i) => executor.job(program, given.length + tokens.length + i));
       for (const { outputs } of await executor.submit(jobs)) tokens.push(outputs.token[0]);
     }

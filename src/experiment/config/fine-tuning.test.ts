@@ -1,0 +1,62 @@
+import { describe, expect, test } from "vitest";
+import { METHODS } from "../../methods/registry.ts";
+import { raceKey } from "./identity.ts";
+import { resolveConfig } from "./resolve.ts";
+import { decodeLink, encodeLink } from "./share-link.ts";
+
+const runs = [{ method: "adamw" }];
+const RHYTHM = { start: { model: "base" }, data: { task: "rhythm" }, training: { outer: "frozen" }, runs };
+
+test("the base model and a task fill in the sizes, and a link carries all of it", () => {
+  const config = resolveConfig({
+    ...RHYTHM,
+    runs: [{ method: "lora" }, { method: "From scratch" }, { method: "head-only" }],
+  });
+  expect(config).toMatchObject({
+    model: { width: 64, layers: 4 },
+    training: { steps: 200, batch: 16, sequence: 20 },
+    start: { hash: expect.stringMatching(/^[0-9a-f]{32}$/) },
+    runs: [
+      { options: { rank: 8 } },
+      { method: "adamw", control: "from-scratch" },
+      { label: "Head only", control: "head-only" },
+    ],
+  });
+  expect(decodeLink(encodeLink(config))).toEqual(config);
+});
+
+test("a config without the new keys has the defaults that it always had", () => {
+  const lora = [{ method: "lora" }];
+  const config = resolveConfig({ start: { folder: "mine" }, runs: lora });
+  expect(config.training).toEqual(expect.not.objectContaining({ outerLr: expect.anything() }));
+  expect(config.training.outer).toBe("method");
+  expect(config.runs[0].options).toMatchObject({ rank: 16, scale: 2, lr: 0.004 });
+});
+
+test("a race is another race if the outer weights are treated otherwise, and only then", () => {
+  const key = (training) => raceKey(resolveConfig({ training, runs: [{ method: "adamw", options: { lr: 0.01 } }] }));
+  const settings = [{}, { outer: "frozen" }, { outer: "shared" }, { outer: "shared", outerLr: 0.5 }];
+  expect(new Set(settings.map(key)).size).toBe(4);
+  expect(key({ outer: "frozen", outerLr: 0.5 })).toBe(key({ outer: "frozen" }));
+});
+
+test.each(METHODS.filter(({ options }) => options.interval).map(({ id }) => id))(
+  "the interval of %s comes round several times in fine-tuning",
+  (method) => {
+    const { training, runs } = resolveConfig({ ...RHYTHM, runs: [{ method }] });
+    expect(runs[0].options.interval).toBeLessThanOrEqual(training.steps / 2);
+  },
+);
+
+describe("refusals", () =>
+  test.each([
+    [{ start: {} }, /^start: Give either "model"/],
+    [{ start: { model: "base", folder: "mine" } }, /^start: Give either "model"/],
+    [{ start: { model: "base", hash: "0" } }, /^start.hash: These are not the weights/],
+    [{ model: { layers: 2 } }, /^model.layers: The starting model "base" has 4/],
+    [{ data: { task: "rhythm", corpus: "names" } }, /^data: Give "corpus" or "task"/],
+    [{ data: { file: "a.csv", prompt: "q" } }, /^data.answer: Missing/],
+    [{ data: { task: "rhythm", validationFile: "a.csv" } }, /^data.validationFile: This applies only to your own/],
+    [{ runs: [{ method: "LANCE, continual" }] }, /cannot train on examples/],
+    [{ runs: [{ method: "muon", control: "head-only" }] }, /only under "adamw"/],
+  ])("%j", (change, message) => expect(() => resolveConfig({ ...RHYTHM, ...change })).toThrow(message)));

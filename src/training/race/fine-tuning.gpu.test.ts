@@ -1,0 +1,95 @@
+import { expect, test } from "vitest";
+import { openLlama, scoreExamples } from "../../../tests/support/llama.ts";
+import { pauseAt, smallConfig, TestRace, untimed } from "../../../tests/support/races.ts";
+import { resolveConfig } from "../../experiment/config/resolve.ts";
+
+const LETTERS = "abcde";
+/** The answer is the prompt's last letter, once or twice. Long prompts and short ones make the rows uneven. */
+const examples = (count, from) =>
+  Array.from({ length: count }, (_, i) => {
+    const prompt = [...(7 * (i + from)).toString(5)]
+      .map((digit) => LETTERS[digit])
+      .join("")
+      .slice(-1 - (i % 4));
+    return { prompt, answer: prompt.at(-1).repeat(prompt.at(-1) < "c" ? 1 : 2) };
+  });
+const TOO_LONG = { prompt: "abcdeabcde", answer: "e" };
+const VALIDATION = [...examples(30, 500), { prompt: "ab", answer: "e" }];
+const lines = (rows) => new Blob([rows.map((row) => JSON.stringify(row)).join("\n")]);
+const INPUTS = { text: lines([TOO_LONG, ...examples(200, 0)]), validation: lines([TOO_LONG, ...VALIDATION]) };
+const DATA = { file: "train.jsonl", validationFile: "validation.jsonl", prompt: "prompt", answer: "answer" };
+
+test("loss and accuracy on a user's examples are those of a float64 pass over the exported model", async () => {
+  const race = new TestRace();
+  const training = { steps: 60, outer: "shared" };
+  const runs = await race.run(smallConfig([{ method: "adamw" }, { method: "lora" }], { data: DATA, training }), INPUTS);
+  expect(race.state.results.data.examples).toEqual({ train: 200, validation: 31, tooLong: 2 });
+  expect(race.state.notice).toMatch(/Left out 2 of 233 examples.*sequence of 13 fits/);
+  for (const [index, run] of runs.entries()) {
+    const { loss, accuracy } = scoreExamples(await openLlama(await race.service.exportRun(index)), VALIDATION);
+    expect(Math.abs(run.valLoss / loss - 1)).toBeLessThan(1e-5);
+    expect(run.accuracy).toBe(accuracy);
+    expect([run.series.valLoss.at(-1), run.series.accuracy.at(-1)]).toEqual([
+      [60, run.valLoss],
+      [60, accuracy],
+    ]);
+  }
+  expect(runs[0].accuracy).toBeGreaterThan(0.1);
+  expect(runs[0].accuracy).toBeLessThan(1);
+
+  const model = await openLlama(await race.service.exportRun(0));
+  const { answers, text, unknown } = await race.service.sample(0, { prompt: `${VALIDATION[0].prompt}!` });
+  expect(answers.map(({ answer, given }) => Number(given === answer))).toEqual(
+    VALIDATION.slice(0, 5).map((example) => scoreExamples(model, [example]).accuracy),
+  );
+  expect([text, unknown]).toEqual([answers[0].given, ["!"]]);
+});
+
+test("the training loss is the mean over the scored tokens", async () => {
+  const [example] = examples(1, 3);
+  const race = new TestRace();
+  const config = smallConfig([{ method: "sgd", options: { lr: 0 } }], { data: DATA, training: { steps: 1 } });
+  const [run] = await race.run(config, { text: lines([example]), validation: lines(VALIDATION) });
+  const { loss } = scoreExamples(await openLlama(await race.service.exportRun(0)), [example]);
+  expect(run.series.trainLoss[0][1]).toBeCloseTo(loss, 5);
+});
+
+test("a race on examples with a shared outer goes on from its checkpoint to the same bits", async () => {
+  const config = smallConfig([{ method: "badam" }], { data: DATA, training: { outer: "shared" } });
+  const [whole] = await new TestRace().run(config, INPUTS);
+  const first = new TestRace();
+  const paused = pauseAt(first, 5);
+  void first.service.start(config, INPUTS);
+  await paused;
+  const checkpoint = await first.service.checkpoint();
+  first.service.reset();
+  const [resumed] = await new TestRace().run(config, { ...INPUTS, checkpoint });
+  expect(untimed(resumed)).toEqual(untimed(whole));
+});
+
+test("the validation curve of a model that stands still is level to its last point", async () => {
+  const config = smallConfig([{ method: "sgd", options: { lr: 0 } }]);
+  const [run] = await new TestRace().run(config, { text: new Blob(["a rose is a rose is an onion\n".repeat(40)]) });
+  expect(run.series.valLoss).toHaveLength(4);
+  expect(new Set(run.series.valLoss.map(([, loss]) => loss)).size).toBe(1);
+  expect(run.valLoss).not.toBe(run.series.valLoss[0][1]);
+});
+
+test("a run from the base model reports what it forgot, and a change of LoRA's rank", async () => {
+  const config = resolveConfig({
+    start: { model: "base" },
+    data: DATA,
+    training: { steps: 3, sequence: 16, batch: 8, outer: "frozen" },
+    diagnostics: { stableRank: false, validationCurve: false },
+    runs: [{ method: "lora", options: { rank: 2, lr: 0.05 } }, { method: "From scratch" }],
+  });
+  const [lora, scratch] = await new TestRace().run(config, INPUTS);
+  expect(lora.forgetting.map(({ text }) => text)).toEqual(["Moby-Dick", "Pronunciations"]);
+  for (const { before, after } of lora.forgetting) {
+    expect(before).toBeLessThan(1.9);
+    expect(after).toBeGreaterThan(before);
+  }
+  const [[, values]] = lora.spectra.change["model.layers.1.mlp.up_proj.weight"];
+  expect(values.filter((value) => value > 1e-4 * values[0])).toHaveLength(2);
+  expect([scratch.forgetting, scratch.spectra]).toEqual([undefined, undefined]);
+});

@@ -1,0 +1,47 @@
+import type { Config, ConfigInput } from "../../experiment/config/config.ts";
+import { runKey } from "../../experiment/config/identity.ts";
+import { draftOf, resolveNamed } from "./drafts.ts";
+
+export const SETTINGS = { pretraining: "Pretraining", "fine-tuning": "Fine-tuning" };
+export type Setting = keyof typeof SETTINGS;
+
+const runsOf = (...methods: string[]): ConfigInput["runs"] => methods.map((method) => ({ method }));
+
+/** The first race of each setting. All its runs treat the outer weights alike, so that they differ in one thing. */
+function opening(setting: Setting, preset: Config["preset"]): ConfigInput {
+  if (setting === "pretraining") {
+    return { preset, training: { outer: "shared" }, runs: runsOf("adamw", "muon", "conda", "galore", "adafactor") };
+  }
+  return {
+    start: { model: "base" },
+    data: { task: "rhythm" },
+    training: { outer: "frozen" },
+    runs: runsOf("adamw", "muon", "lora", "badam", "From scratch", "Head only"),
+  };
+}
+
+export function openingConfig(preset: Config["preset"], setting: Setting = "pretraining"): Config {
+  return resolveNamed(opening(setting, preset), preset);
+}
+
+export function settingOf({ start }: Config): Setting {
+  return start ? "fine-tuning" : "pretraining";
+}
+
+/** The experiment in the other setting. Runs that the visitor chose, their own file and their seeds come along. */
+export function inSetting(config: Config, setting: Setting, preset: Config["preset"]): ConfigInput {
+  const fresh = opening(setting, preset);
+  const keysOf = ({ runs }: Config): string => runs.map(runKey).join();
+  const untouched = keysOf(config) === keysOf(openingConfig(config.preset, settingOf(config)));
+  const chosen = draftOf(config).runs.filter(({ control }) => !control);
+  const { seeds, sequence, batch } = config.training;
+  const own = config.data.file !== undefined;
+  return {
+    ...fresh,
+    ...(own && { data: { ...config.data, tokens: "characters" } }),
+    training: { ...fresh.training, seeds, ...(own && { sequence, batch }) },
+    kernels: config.kernels,
+    diagnostics: config.diagnostics,
+    runs: untouched || chosen.length === 0 ? fresh.runs : chosen,
+  };
+}
