@@ -24,4 +24,4 @@ export const LIMITS = {
   resultsBytes: 256 * MIB,
 } as const;
 
-export const megabytes = (bytes: number): string => `${Number((bytes / MIB).toFixed(1))} MiB`;
+export const mebibytes = (bytes: number): string => `${Number((bytes / MIB).toFixed(1))} MiB`;

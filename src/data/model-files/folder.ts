@@ -1,5 +1,5 @@
 import { InputError } from "../../common/errors.ts";
-import { LIMITS, megabytes } from "../../common/limits.ts";
+import { LIMITS, mebibytes } from "../../common/limits.ts";
 import { uniformAt } from "../../common/random.ts";
 import type { ModelShape } from "../../model/shape.ts";
 import { hashOf } from "../hash.ts";
@@ -118,7 +118,7 @@ function readFile(folder: ModelFolder, name: string, limit: number): Promise<Uin
     throw new InputError(`The folder lacks ${name}. It needs config.json, model.safetensors and tokenizer.json.`);
   }
   if (file.size > limit) {
-    throw new InputError(`${name} is ${megabytes(file.size)}, over the limit of ${megabytes(limit)}.`);
+    throw new InputError(`${name} is ${mebibytes(file.size)}, over the limit of ${mebibytes(limit)}.`);
   }
   return readBytes(file);
 }

@@ -1,6 +1,6 @@
 import { Gunzip } from "fflate";
 import { InputError } from "../../common/errors.ts";
-import { megabytes } from "../../common/limits.ts";
+import { mebibytes } from "../../common/limits.ts";
 
 /** Deflate expands at most 1,032 times, so one chunk cannot overshoot the limit by much. */
 const CHUNK_BYTES = 16_384;
@@ -20,7 +20,7 @@ export function gunzip(packed: Uint8Array, limit: number): Uint8Array {
   let size = 0;
   const stream = new Gunzip((chunk) => {
     size += chunk.length;
-    if (size > limit) throw new InputError(`Unpacked, it is over the limit of ${megabytes(limit)}. Use a part of it.`);
+    if (size > limit) throw new InputError(`Unpacked, it is over the limit of ${mebibytes(limit)}. Use a part of it.`);
     members[members.length - 1].chunks.push(chunk);
   });
   stream.onmember = (start): void => {

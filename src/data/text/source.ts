@@ -1,5 +1,5 @@
 import { InputError } from "../../common/errors.ts";
-import { LIMITS, megabytes } from "../../common/limits.ts";
+import { LIMITS, mebibytes } from "../../common/limits.ts";
 import { decodeWithNotes } from "./encodings.ts";
 import { readBytes } from "./file-bytes.ts";
 import { gunzip, isGzip } from "./gzip.ts";
@@ -24,7 +24,7 @@ export async function aboutFile<T extends { notes: string[] }>(
   try {
     if (file.size > LIMITS.textBytes) {
       throw new InputError(
-        `It is ${megabytes(file.size)}, over the limit of ${megabytes(LIMITS.textBytes)}. Use a part of it.`,
+        `It is ${mebibytes(file.size)}, over the limit of ${mebibytes(LIMITS.textBytes)}. Use a part of it.`,
       );
     }
     const result = await read(await readBytes(file));

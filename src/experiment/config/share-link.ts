@@ -1,6 +1,6 @@
 import { deflateSync, Inflate, strFromU8, strToU8 } from "fflate";
 import { InputError } from "../../common/errors.ts";
-import { LIMITS, megabytes } from "../../common/limits.ts";
+import { LIMITS, mebibytes } from "../../common/limits.ts";
 import type { Config } from "./config.ts";
 import { refuseNewer } from "./fields.ts";
 import { parseJson } from "./json.ts";
@@ -75,7 +75,7 @@ function inflate(payload: string): string {
   const stream = new Inflate((chunk, final) => {
     size += chunk.length;
     if (size > LIMITS.configBytes) {
-      throw new InputError(`This link inflates to more than the limit of ${megabytes(LIMITS.configBytes)}.`);
+      throw new InputError(`This link inflates to more than the limit of ${mebibytes(LIMITS.configBytes)}.`);
     }
     json += decoder.decode(chunk, { stream: !final });
   });

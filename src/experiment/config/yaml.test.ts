@@ -17,7 +17,7 @@ test.each([
   ["under another name", RACE, "race.txt"],
   ["named as JSON", RACE, "race.json"],
   ["from Notepad", Buffer.from(`\ufeff${RACE.replaceAll("\n", "\r\n")}`, "utf16le")],
-  ["with CR and no-break spaces", RACE.replaceAll("\n", "\r").replace("  ", "\u00a0\u00a0")],
+  ["with CR and no-break spaces", RACE.replaceAll("\n", "\r").replaceAll(" ", "\u00a0")],
   ["in a Markdown fence", `\`\`\`yaml\n${RACE}\`\`\``],
   ["between document marks", `%YAML 1.1\n---\n${RACE}...\n---\n`],
   ["in flow style", "{preset: nano, runs: [{method: adamw}]}"],

@@ -14,7 +14,7 @@ import {
   type YAMLMap,
 } from "yaml";
 import { InputError, quote } from "../../common/errors.ts";
-import { LIMITS, megabytes } from "../../common/limits.ts";
+import { LIMITS, mebibytes } from "../../common/limits.ts";
 
 type Fail = (offset: number, message: string) => never;
 
@@ -34,8 +34,10 @@ const SECTIONS = ["model", "data", "start", "training", "diagnostics", "options"
  * JSON would. An error gives the line and the column.
  */
 export function parseYaml(source: string): unknown {
-  // Web pages indent with no-break spaces.
-  const text = source.replace(/\r\n?/g, "\n").replace(/^[ \u00a0]+/gm, (indent) => " ".repeat(indent.length));
+  // Text from a web page has no-break spaces, which YAML takes for letters.
+  const text = source
+    .replace(/\r\n?/g, "\n")
+    .replace(/^[ \u00a0-]*([\w$]+:[ \u00a0]*)?/gm, (start) => start.replaceAll("\u00a0", " "));
   const lines = new LineCounter();
   const fail: Fail = (offset, message) => {
     const { line, col } = lines.linePos(offset);
@@ -104,7 +106,7 @@ function plainValue(root: Node, fail: Fail): unknown {
       if (size > LIMITS.configBytes)
         fail(
           offsetOf(node),
-          `With its aliases written out, this is over the limit of ${megabytes(LIMITS.configBytes)}.`,
+          `With its aliases written out, this is over the limit of ${mebibytes(LIMITS.configBytes)}.`,
         );
       return convert(targets.get(node), depth);
     }

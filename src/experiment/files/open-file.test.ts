@@ -71,6 +71,13 @@ test("a guessed encoding is not kept quiet", () => {
   expect(warnings).toEqual([expect.stringMatching(/read as windows-1252/)]);
 });
 
+test("a label's no-break space is kept, and noted", () => {
+  const warnings = [];
+  const bytes = Buffer.from('{"runs": [{"method": "sgd", "label": "a\u00a0b"}]}');
+  expect(openFile(bytes, "tiny", (text) => warnings.push(text)).config.runs[0].label).toBe("a\u00a0b");
+  expect(warnings).toEqual([expect.stringMatching(/no-break/)]);
+});
+
 test("the JSON Schemas accept our files and refuse a wrong option", () => {
   const ajv = new Ajv({ strictTuples: false });
   const [isConfig, isResults, isSweep, isLadder] = Object.values(jsonSchemas()).map((schema) => ajv.compile(schema));

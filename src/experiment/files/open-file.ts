@@ -1,5 +1,5 @@
-import { InputError } from "../../common/errors.ts";
-import { LIMITS, megabytes } from "../../common/limits.ts";
+import { InputError, quote } from "../../common/errors.ts";
+import { LIMITS, mebibytes } from "../../common/limits.ts";
 import { decodeBytes } from "../../data/text/decode.ts";
 import { gunzip, isGzip } from "../../data/text/gzip.ts";
 import type { Config, ConfigInput } from "../config/config.ts";
@@ -23,7 +23,7 @@ export type OpenedFile =
 
 /** Call it with a file's size before reading the file. */
 export function refuseOversize(bytes: number, limit: number): void {
-  if (bytes > limit) throw new InputError(`This file has ${megabytes(bytes)}; the limit is ${megabytes(limit)}.`);
+  if (bytes > limit) throw new InputError(`This file has ${mebibytes(bytes)}; the limit is ${mebibytes(limit)}.`);
 }
 
 export function unpacked(file: Uint8Array): Uint8Array {
@@ -39,6 +39,8 @@ type Warn = (message: string) => void;
 const JSON_START = /^\s*([{[]|\/[/*])/;
 /** A line that only YAML has: a key without quotes, or a mark of a document. */
 const YAML_LINE = /^ *(---|[\w$]+ *:(\s|$))/m;
+/** These come with text that is copied from a web page. */
+const UNSEEN_SPACE = /[\u00a0\u200b\u202f]/;
 /** Python or TOML. */
 const ASSIGNMENT_LINE = /^ *\w+ *=/m;
 const NOT_ASSIGNMENTS = 'A config is JSON or YAML: write "name: value", not "name = value".';
@@ -100,6 +102,10 @@ export function openJson(json: unknown, defaultPreset?: PresetName, warn?: Warn)
   const config = resolveWritten(json, defaultPreset);
   const note = ffnNote(json as ConfigInput, config);
   if (note) warn?.(note);
+  for (const { label } of config.runs) {
+    if (UNSEEN_SPACE.test(label))
+      warn?.(`The label ${quote(label)} has a no-break or zero-width space, which was kept.`);
+  }
   return { kind: "config", config };
 }
 

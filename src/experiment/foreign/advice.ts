@@ -3,7 +3,7 @@ import type { Declaration } from "../../methods/declaration.ts";
 /** Values by their place in a config: "training.clip", or, inside a run, "method" and "options.lr". */
 export type Lines = Record<string, unknown>;
 
-/** What to write in place of another tool's setting. Without `lines` we have no such setting. */
+/** What to write in place of another tool's setting. Without `lines`, the remark says why there is nothing to write. */
 export interface Advice {
   lines?: Lines;
   remark?: string;
@@ -20,7 +20,9 @@ export interface Surroundings {
 
 export type Rule = (value: unknown, around: Surroundings) => Advice | undefined;
 
-const RUN_KEYS = ["method", "label", "options", "precision"];
+export const noSuchSetting = (why = ""): Advice => ({ remark: `Optiscope has no such setting. ${why}`.trim() });
+
+const RUN_KEYS = ["method", "label", "control", "options", "precision"];
 
 export const isInRun = (place: string): boolean => RUN_KEYS.includes(place.split(".")[0]);
 

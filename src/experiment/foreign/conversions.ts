@@ -1,7 +1,7 @@
 /** The settings of other tools whose values, and not only names, differ from ours. */
 import { plainName } from "../../common/errors.ts";
 import { parseNumber } from "../config/fields.ts";
-import type { Advice, Rule, Surroundings } from "./advice.ts";
+import { type Advice, noSuchSetting, type Rule, type Surroundings } from "./advice.ts";
 
 export const STEP_NAMES = "max_steps max_iters num_training_steps num_steps total_steps train_steps max_train_steps";
 export const MICRO_BATCH_NAMES =
@@ -46,16 +46,12 @@ export const warmupSteps: Rule = (value, { given, presetSteps }) => {
 };
 
 /** Every setting that bears on the batch gives the same line. */
-export const batch: Rule = (value, { given }) => {
+export const batch: Rule = (_, { given }) => {
   const whole = given(WHOLE_BATCH_NAMES);
   if (whole !== undefined) return { lines: { "training.batch": whole } };
-  const [micro, parts] = [given(`${MICRO_BATCH_NAMES} batch`), given(ACCUMULATION_NAMES)];
-  if (parts === undefined || numberOf(parts) === 1)
-    return { lines: micro === undefined ? undefined : { "training.batch": micro } };
-  if (micro === undefined)
-    return {
-      remark: `Gradients are not accumulated: make training.batch ${numberOf(value) || "that many"} times as large.`,
-    };
+  const [micro, parts] = [given(`${MICRO_BATCH_NAMES} batch`), given(ACCUMULATION_NAMES) ?? 1];
+  if (micro === undefined) return noSuchSetting("Gradients are not accumulated: training.batch is the whole batch.");
+  if (numberOf(parts) === 1) return { lines: { "training.batch": micro } };
   return {
     lines: { "training.batch": numberOf(micro) * numberOf(parts) },
     remark: `Gradients are not accumulated, so the batch is ${numberOf(micro)} × ${numberOf(parts)}.`,
@@ -130,7 +126,7 @@ export const stateFormat: Rule = (value) => {
 
 /** The Hub's names look like paths, so neither kind of source can be written out for the user. */
 export const MODEL_SOURCE =
-  'Nothing is downloaded. To start from a LLaMA or GPT-2 on your disk, name its folder as start.folder; for a new model, give a "preset".';
+  'Nothing is downloaded. Name the folder of a LLaMA or GPT-2 on your disk as start.folder, or set start.model to "base", our own pretrained model.';
 export const DATA_SOURCE =
   "Nothing is downloaded. Name a file on your disk as data.file, or a built-in text as data.corpus.";
 

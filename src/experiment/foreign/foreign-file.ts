@@ -6,7 +6,7 @@ import { resolveConfig } from "../config/resolve.ts";
 import { findReadyRun } from "../config/runs.ts";
 import { usualFfn } from "../config/usual-ffn.ts";
 import { configOf, type Lines, members, type Surroundings } from "./advice.ts";
-import { isOn, LORA_RANK_NAMES } from "./conversions.ts";
+import { isOn, LORA_RANK_NAMES, MODEL_SOURCE } from "./conversions.ts";
 import { adviseOptimizer } from "./optimizer-names.ts";
 import { isForeignName, lookUpIn, type Setting, settingsIn, translate } from "./translate.ts";
 
@@ -72,7 +72,9 @@ function nearestConfig(settings: Setting[]): string[] {
     else if (isChoice && advice?.lines?.method !== "adamw")
       remarks.add(`${quote(setting.value)} is replaced by ${method.name}.`);
   }
-  if (!lines["data.file"]) delete lines["data.field"];
+  if (!lines["data.file"]) for (const place of ["data.field", "data.validationFile"]) delete lines[place];
+  if (given("base_model base_model_name_or_path model_name_or_path") !== undefined)
+    remarks.add(`As written, this trains from scratch. ${MODEL_SOURCE}`);
   const config = configOf({ ...lines, ...implied(lines, given) });
   const more = leftOut.size > MOST_NAMED ? ` and ${leftOut.size - MOST_NAMED} more` : "";
   return [

@@ -21,11 +21,12 @@ function messageFor(config) {
 
 /** Does as a message says, to a config that is otherwise plain. */
 function followed(message, method) {
-  const [, lines, place] = /Write (".*) in ("\w+"|(?:the|each|a) run)/.exec(message) ?? [];
+  const [, lines, place] = /Write (".*) in ("\w+"|the run's "\w+"|(?:the|each|a) run)/.exec(message) ?? [];
   if (!lines) return undefined;
   const written = JSON.parse(`{${lines}}`);
   if (place.endsWith("run")) return { runs: [{ method, ...written }] };
-  const section = JSON.parse(place);
+  const section = place.split('"')[1];
+  if (place.startsWith("the run")) return { runs: [{ method, [section]: written }] };
   return { [section]: section === "data" ? { file: "a.txt", ...written } : written, runs: [{ method }] };
 }
 
@@ -91,18 +92,22 @@ test.each([
   [{ runs: ["adamw"] }, '"method": "adamw" in the run'],
   [{ runs: [{ method: "adamw", steps: 5 }] }, '"steps": 5 in "training"'],
   [{ runs: [{ method: "adamw", precision: { state: "int8" } }] }, '"state": "dynamic8"'],
-  [inRun("adamw", { weight_decay: 0.1 }), 'Did you mean "weightDecay"? Write "options": { "weightDecay": 0.1 }'],
-  [inRun("adamw", { betas: "(0.9, 0.95)" }), '{ "beta1": 0.9, "beta2": 0.95 }'],
+  [
+    inRun("adamw", { weight_decay: 0.1 }),
+    'Did you mean "weightDecay"? Write "weightDecay": 0.1 in the run\'s "options"',
+  ],
+  [inRun("adamw", { betas: "(0.9, 0.95)" }), 'Write "beta1": 0.9, "beta2": 0.95 in'],
   [inRun("adamw", { r: 8 }), "AdamW has no such option. In a run of LoRA, it is options.rank."],
   [inRun("muon", { betas: [0.9, 0.95] }), "Muon has no such option."],
-  [inRun("lora", { r: 4, lora_alpha: 32 }), '{ "scale": 8 }'],
-  [inRun("lora", { rank: 16, lora_alpha: 32, use_rslora: true }), '{ "scale": 8 }'],
-  [inRun("lora", { lora_alpha: 32 }), '{ "rank": 8, "scale": 4 }'],
-  [inRun("DoRA", { rank: 4, lora_alpha: 8 }), '{ "adapterScale": 2 }'],
+  [inRun("lora", { r: 4, lora_alpha: 32 }), 'Write "scale": 8 in'],
+  [inRun("lora", { rank: 16, lora_alpha: 32, use_rslora: true }), 'Write "scale": 8 in'],
+  [inRun("lora", { lora_alpha: 32 }), 'Write "rank": 8, "scale": 4 in'],
+  [inRun("DoRA", { rank: 4, lora_alpha: 8 }), 'Write "adapterScale": 2 in'],
   [inRun("galore", { lora_alpha: 32 }), "GaLore has no such option."],
-  [inRun("adafactor", { relative_step: false }), '{ "inverseSqrt": false }'],
-  [inRun("adafactor", { eps: [1e-30, 0.01] }), '{ "eps": 1e-30, "epsScale": 0.01 }'],
+  [inRun("adafactor", { relative_step: false }), 'Write "inverseSqrt": false in'],
+  [inRun("adafactor", { eps: [1e-30, 0.01] }), 'Write "eps": 1e-30, "epsScale": 0.01 in'],
   [inRun("adamw", { bta1: 0.5 }), 'Did you mean "beta1"?'],
+  [inRun("newton"), '"newton". The command "optiscope methods" lists ours.'],
   [inRun("adamp"), "does not have this method"],
 ])("%j is answered with %s", (config, words) => {
   expect(messageFor(config)).toContain(words);

@@ -7,7 +7,7 @@ import { PRESET_NAMES, PRESETS, type PresetName } from "../config/presets.ts";
 import { findReadyRun } from "../config/runs.ts";
 import { type Advice, isInRun, type Lines, members, nested, type Rule, type Surroundings } from "./advice.ts";
 import * as convert from "./conversions.ts";
-import { adviseOptimizer } from "./optimizer-names.ts";
+import { adviseOptimizer, LIST_METHODS } from "./optimizer-names.ts";
 import { lookUpIn, type Setting, settingsIn, translate } from "./translate.ts";
 
 /** More than a message shows. */
@@ -52,22 +52,25 @@ function methodsAt(json: unknown, path: Path): Declaration[] {
 }
 
 /** `"clip": 1 in "training"`. The lines of one advice are all in one section, or all in a run. */
-function whatToWrite(lines: Lines, run: string): string {
+function whatToWrite(lines: Lines, run: string, from: Path): string {
   const entries = Object.entries(lines);
   const [[first]] = entries;
-  if (isInRun(first)) return `${members(nested(entries)).join(", ")} in ${run}`;
   const [section] = first.split(".");
-  return `${members(nested(entries)[section] as object).join(", ")} in "${section}"`;
+  // A run that has the section already must not get a second.
+  const isThere =
+    from[0] === "runs" && from.length > 3 && entries.every(([place]) => place.startsWith(`${String(from[2])}.`));
+  if (isInRun(first) && !isThere) return `${members(nested(entries)).join(", ")} in ${run}`;
+  return `${members(nested(entries)[section] as object).join(", ")} in ${isThere ? "the run's " : ""}"${section}"`;
 }
 
-function inWords({ lines, remark }: Advice, run: string, guess = ""): string {
+function inWords({ lines, remark }: Advice, run: string, from: Path, guess: string): string {
   if (!lines) return remark ?? "";
   const places = Object.keys(lines);
   const guessed = places.length === 1 && guess.includes(`Did you mean ${quote(places[0].split(".").at(-1))}?`);
   const ours = guessed
     ? `Did you mean ${quote(places[0].split(".").at(-1))}?`
     : `Here it is ${isInRun(places[0]) ? "the run's " : ""}${places.join(" and ")}.`;
-  return [ours, `Write ${whatToWrite(lines, run)}.`, remark].filter(Boolean).join(" ");
+  return [ours, `Write ${whatToWrite(lines, run, from)}.`, remark].filter(Boolean).join(" ");
 }
 
 /** What to say of a setting that is not ours as it stands. Undefined if its name is not known. */
@@ -85,13 +88,9 @@ function adviseOn(
   const takers = tried(methods);
   if (takers.length > 0) {
     const [{ method, advice }] = takers;
-    if (!advice.lines)
-      return advice.remark?.startsWith("Here")
-        ? advice.remark
-        : `Optiscope has no such setting. ${advice.remark ?? ""}`.trim();
     const everyRun = takers.length === methods.length ? "each run" : `the run of ${method.name}`;
     const isRun = setting.path[0] === "runs";
-    return inWords(advice, isRun ? "the run" : "method" in advice.lines ? "a run" : everyRun, guess);
+    return inWords(advice, isRun ? "the run" : advice.lines?.method ? "a run" : everyRun, setting.path, guess);
   }
   const others = tried(METHODS).filter(({ advice }) => advice.lines);
   const other = BEST_KNOWN.flatMap((id) => others.filter(({ method }) => method.id === id))[0] ?? others[0];
@@ -112,7 +111,8 @@ function hintsFor(problem: Problem, json: unknown, presetSteps: number): Problem
   if (!unknownKey) {
     const rule = VALUE_RULES.find(([place]) => place.test(path.join(".")))?.[1];
     const advice = rule && translate({ path, name: "", value }, { ...around, method: methods[0] }, rule);
-    return [advice ? { path, message: `${fault} ${inWords(advice, "the run", message)}` } : problem];
+    if (!advice && /^Unknown method "[^"]*"\.$/.test(message)) return [{ path, message: `${message} ${LIST_METHODS}` }];
+    return [advice ? { path, message: `${fault} ${inWords(advice, "the run", path, message)}` } : problem];
   }
   // A misspelt section of ours is no other tool's.
   if (isRecord(value) && message.includes("Did you mean")) return [problem];

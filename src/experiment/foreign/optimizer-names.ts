@@ -2,6 +2,8 @@ import { plainName } from "../../common/errors.ts";
 import { findReadyRun } from "../config/runs.ts";
 import type { Advice } from "./advice.ts";
 
+export const LIST_METHODS = 'The command "optiscope methods" lists ours.';
+
 /** Words for where or how an optimizer runs, which do not change its rule. */
 const IMPLEMENTATION =
   /paged|torch|fused|foreach|apex|bnb|xla|npu|hf$|32bit|layerwise|perlayer|cpuoffload|deepspeed(cpu)?/g;
@@ -35,8 +37,7 @@ export function adviseOptimizer(given: unknown): Advice | undefined {
   const written = plainName(given.slice(given.lastIndexOf(".") + 1)).replace(IMPLEMENTATION, "");
   const [bits] = /[48]bit|fp8/.exec(written) ?? [""];
   const name = written.replace(bits, "");
-  if (ABSENT.has(name))
-    return { remark: 'Optiscope does not have this method. "optiscope methods" lists those it has.' };
+  if (ABSENT.has(name)) return { remark: `Optiscope does not have this method. ${LIST_METHODS}` };
 
   const ready = findReadyRun(name);
   const [method, remark] = ready ? [ready.variant?.name ?? ready.method.id] : (ALIASES.get(name) ?? []);

@@ -1,7 +1,7 @@
 /** The names that PyTorch, transformers, PEFT, nanoGPT, GaLore, bitsandbytes, axolotl and torchtune give to settings. */
-import type { Rule } from "./advice.ts";
+import { noSuchSetting, type Rule } from "./advice.ts";
 import * as convert from "./conversions.ts";
-import { adviseOptimizer } from "./optimizer-names.ts";
+import { adviseOptimizer, LIST_METHODS } from "./optimizer-names.ts";
 
 const renamed =
   (place: string, remark?: string): Rule =>
@@ -9,7 +9,8 @@ const renamed =
 
 const absent =
   (remark?: string): Rule =>
-  () => ({ remark });
+  () =>
+    noSuchSetting(remark);
 
 /** For an option whose name means something else in other methods. */
 const optionOf =
@@ -32,7 +33,7 @@ const architecture: Rule = (value) => {
 };
 
 const optimizer: Rule = (value) =>
-  adviseOptimizer(value) ?? { remark: 'Here each run has a "method". "optiscope methods" lists them.' };
+  adviseOptimizer(value) ?? { remark: `Here each run has a "method". ${LIST_METHODS}` };
 
 const shapeScale: Rule = (value) => ({
   lines: { "options.shapeScale": value === "match_rms_adamw" ? "rms" : "aspect" },
@@ -70,9 +71,16 @@ export const SETTING_NAMES: [names: string, rule: Rule][] = [
 
   ["dataset datasets dataset_name train_file data_files data_path", convert.dataset],
   ["dataset_text_field text_column text_column_name text_field", renamed("data.field", 'It goes with a "file".')],
+  ["validation_file eval_file val_file", renamed("data.validationFile")],
 
   ["optim optimizer optimizer_name optimizer_type adapter peft_type", optimizer],
-  ["use_dora peft_use_dora", (value) => ({ lines: convert.isOn(value) ? { method: "DoRA" } : undefined })],
+  [
+    "use_dora peft_use_dora",
+    (value) =>
+      convert.isOn(value)
+        ? { lines: { method: "DoRA" } }
+        : { remark: "DoRA is a method of its own here, so remove this." },
+  ],
   ["optim_bits", convert.stateFormat],
   ["run_name", renamed("label")],
   ["learning_rate max_lr peak_lr base_lr", renamed("options.lr")],

@@ -25,7 +25,9 @@ const PLACES = new Map(
   Object.entries({ model, data, training, diagnostics, precision: runSchema.shape.precision }).flatMap(
     ([section, schema]) => Object.keys(schema.unwrap().shape).map((key) => [plainName(key), `${section}.${key}`]),
   ),
-).set("method", "method");
+)
+  .set("method", "method")
+  .set("control", "control");
 
 const MOST_SETTINGS = 1000;
 /** In `optimizer: { type: AdamW }`, the inner key stands for the outer. */

@@ -1,5 +1,5 @@
 import { InputError, quote } from "../../common/errors.ts";
-import { megabytes } from "../../common/limits.ts";
+import { mebibytes } from "../../common/limits.ts";
 import type { RunConfig } from "../../experiment/config/config.ts";
 import type { Gpu } from "../../gpu/device.ts";
 import type { RaceData } from "../inputs/race-data.ts";
@@ -37,8 +37,8 @@ export function requireFit({ config, shape, weights }: RaceData, run: RunConfig,
   const { tensorBytes, runBytes } = capacityOf(gpu);
   const need =
     largestTensorBytes > tensorBytes
-      ? `a single tensor of ${megabytes(largestTensorBytes)}, and the device takes ${megabytes(tensorBytes)}`
-      : memory.peak > runBytes && `${megabytes(memory.peak)}, and the limit on this machine is ${megabytes(runBytes)}`;
+      ? `a single tensor of ${mebibytes(largestTensorBytes)}, and the device takes ${mebibytes(tensorBytes)}`
+      : memory.peak > runBytes && `${mebibytes(memory.peak)}, and the limit on this machine is ${mebibytes(runBytes)}`;
   if (!need) return { memory, sharedState };
   const remedy =
     memory.activations > memory.weights + memory.optimizerState

@@ -1,6 +1,6 @@
 import { FileText } from "lucide-react";
 import { type ReactElement, useState } from "react";
-import { LIMITS, megabytes } from "../../common/limits.ts";
+import { LIMITS, mebibytes } from "../../common/limits.ts";
 import { Button } from "../kit/Button.tsx";
 import { pickFiles } from "../kit/files.ts";
 import { Dialog } from "../kit/overlays.tsx";
@@ -22,7 +22,7 @@ function Source(): ReactElement {
         </Button>
         <p className="faint">
           Or drop one anywhere. Plain text, JSON, JSON Lines, CSV or Parquet, also as .gz, up to{" "}
-          {megabytes(LIMITS.textBytes)}. It never leaves your machine.
+          {mebibytes(LIMITS.textBytes)}. It never leaves your machine.
         </p>
       </div>
       <textarea

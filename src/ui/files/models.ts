@@ -1,6 +1,6 @@
 import { unzipSync, zipSync } from "fflate";
 import { InputError } from "../../common/errors.ts";
-import { LIMITS, megabytes } from "../../common/limits.ts";
+import { LIMITS, mebibytes } from "../../common/limits.ts";
 import type { ModelFolder } from "../../data/model-files/folder.ts";
 import { readBytes } from "../../data/text/file-bytes.ts";
 import { download, slug } from "../kit/files.ts";
@@ -41,7 +41,7 @@ function folderOf(files: [path: string, content: Blob][]): ModelFolder {
 
 async function unzip(zip: File): Promise<ModelFolder> {
   let room = LIMITS.weightsBytes;
-  const tooLarge = new InputError(`${zip.name} holds more than the limit of ${megabytes(room)}.`);
+  const tooLarge = new InputError(`${zip.name} holds more than the limit of ${mebibytes(room)}.`);
   if (zip.size > room) throw tooLarge;
   const bytes = await readBytes(zip);
   try {

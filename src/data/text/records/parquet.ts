@@ -2,7 +2,7 @@ import { parquetMetadata, parquetReadObjects } from "hyparquet";
 import { compressors } from "hyparquet-compressors";
 import { InputError, messageOf } from "../../../common/errors.ts";
 import { formatCount } from "../../../common/format.ts";
-import { LIMITS, megabytes } from "../../../common/limits.ts";
+import { LIMITS, mebibytes } from "../../../common/limits.ts";
 import { nestedRecords, type Records } from "./fields.ts";
 
 export async function parquetRecords(bytes: Uint8Array): Promise<Records> {
@@ -15,7 +15,7 @@ export async function parquetRecords(bytes: Uint8Array): Promise<Records> {
     const [size, values] = [total("total_uncompressed_size"), Math.max(total("num_values"), Number(metadata.num_rows))];
     if (size > LIMITS.textBytes) {
       throw new InputError(
-        `Unpacked, it is ${megabytes(size)}, over the limit of ${megabytes(LIMITS.textBytes)}. Use a part of it.`,
+        `Unpacked, it is ${mebibytes(size)}, over the limit of ${mebibytes(LIMITS.textBytes)}. Use a part of it.`,
       );
     }
     // A value that repeats takes next to no room in the file.

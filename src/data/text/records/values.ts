@@ -1,6 +1,6 @@
 import { InputError, quote } from "../../../common/errors.ts";
 import { plural } from "../../../common/format.ts";
-import { LIMITS, megabytes } from "../../../common/limits.ts";
+import { LIMITS, mebibytes } from "../../../common/limits.ts";
 import { normalizeText } from "../decode.ts";
 import type { Records } from "./fields.ts";
 
@@ -20,7 +20,7 @@ export function readValues(
     size += raw.length;
     // Parquet stores a repeated value once.
     if (size > LIMITS.textBytes) {
-      throw new InputError(`Unpacked, its text is over the limit of ${megabytes(LIMITS.textBytes)}. Use a part of it.`);
+      throw new InputError(`Unpacked, its text is over the limit of ${mebibytes(LIMITS.textBytes)}. Use a part of it.`);
     }
     // JSON's escapes can hide line ends, combining marks and halves of a surrogate pair.
     const text = normalizeText(raw).replace(/\p{Surrogate}/gu, () => {
