@@ -2,7 +2,8 @@ import { expect } from "vitest";
 import { STATE_FORMATS } from "../../src/model/precision.ts";
 import { ARCHITECTURES } from "../../src/model/shape.ts";
 import { planRun } from "../../src/training/step/memory-plan.ts";
-import { allFinite, smallSetup, trainTo, withRun } from "./runs.ts";
+import { changeRules } from "./changed-rules.ts";
+import { allFinite, smallSetup, train } from "./runs.ts";
 
 /** What a method must also learn under, each in place of LLaMA with float32 state. */
 export const VARIATIONS = [
@@ -10,9 +11,8 @@ export const VARIATIONS = [
   ...ARCHITECTURES.filter((name) => name !== "llama").map((architecture) => ({ model: { architecture } })),
 ];
 
-const STEPS = 40;
-/** By this step LANCE has ended its pretraining, which is AdamW's work. */
-const EARLY_STEP = STEPS / 4;
+/** The batches of `smallSetup` come round again after this many steps. */
+const BATCH_PERIOD = 11;
 
 /** Their sizes depend on the data, so a plan is for the worst case. */
 const DATA_DEPENDENT = ["misa", "lance"];
@@ -28,33 +28,19 @@ function expectPlannedMemory(setup, memory) {
   expect(memory.peak).toBeLessThanOrEqual(Object.values(held).reduce((a, b) => a + b, workspace));
 }
 
-function lossOf(model, weights) {
-  const setup = smallSetup("adamw", { model, weights });
-  return withRun(setup, async (run) => (await run.measure.score(setup.batch(1, 0))).loss);
-}
-
-/**
- * The fallback's embedding and head can learn this text alone. So the method's own work is measured apart,
- * as the loss that is lost when the attention and MLP matrices are put back to where they were early in the run.
- */
 export async function expectLearning(id, overrides = {}) {
-  const setup = smallSetup(id, { ...overrides, training: { steps: STEPS } });
-  const { losses, weights, earlyMatrices, memory, model } = await withRun(setup, async (run) => {
-    const reports = await trainTo(run, EARLY_STEP);
-    const early = await run.measure.weights();
-    reports.push(...(await trainTo(run)));
-    const matrices = [...run.programs.model.forms.keys()].filter(({ role }) => role === "matrix");
-    return {
-      losses: reports.map(({ loss }) => loss),
-      weights: await run.measure.weights(),
-      earlyMatrices: matrices.flatMap(({ members }) => members.map(({ name }) => [name, early.get(name)])),
-      memory: run.memory(),
-      model: run.programs.model.shape,
-    };
-  });
+  const setup = smallSetup(id, { ...overrides, training: { steps: 40 } });
+  const { losses, weights, memory } = await train(setup);
   expect(allFinite(weights)).toBe(true);
   expect(mean(losses.slice(-4))).toBeLessThan(losses[0] - 0.1);
-  const gain = (await lossOf(model, new Map([...weights, ...earlyMatrices]))) - (await lossOf(model, weights));
-  expect(gain, "what the matrices learned").toBeGreaterThan(0.001);
   expectPlannedMemory(setup, memory);
+}
+
+/** The embedding and the head can learn the text alone. Here they stand still, and so do gains and biases. */
+export async function expectMatricesToLearn(id) {
+  changeRules(id, (rule) => (context) => (context.unit.stack.role === "matrix" ? rule(context) : () => {}));
+  // LANCE's pretraining is AdamW's work.
+  const setup = smallSetup(id, { options: { pretrainFraction: 0 }, training: { steps: 2 * BATCH_PERIOD + 1 } });
+  const { losses } = await train(setup);
+  expect(losses[0] - losses.at(-1), "what the matrices learned").toBeGreaterThan(0.05);
 }

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { breakRule } from "../../../tests/support/broken-rules.ts";
+import { changeRules } from "../../../tests/support/changed-rules.ts";
 import { expectFiniteOrRefused, extremeSettings } from "../../../tests/support/option-ends.ts";
 import { EACH_METHOD, shareOf } from "../../../tests/support/suites.ts";
 import { adamw } from "../elementwise/adamw.ts";
@@ -11,7 +11,7 @@ describe.each(EACH_METHOD)("[%s]", (_, method, turn) => {
 });
 
 test("a rule that gives NaN at one end of an option, and only in the last update, is caught", async () => {
-  breakRule("adamw", (rule) => (context) => {
+  changeRules("adamw", (rule) => (context) => {
     const update = rule(context);
     const { weight, options } = context;
     return (gradient, step) => {
