@@ -1,10 +1,11 @@
 import react from "@vitejs/plugin-react";
 import { defineConfig } from "vite";
+import { kernelFingerprint } from "./scripts/kernel-fingerprint.ts";
 import { optionalFloat16 } from "./scripts/optional-float16.ts";
 
 export default defineConfig({
   base: "./",
-  plugins: [react(), optionalFloat16()],
+  plugins: [react(), optionalFloat16(), kernelFingerprint()],
   worker: { format: "es", plugins: () => [optionalFloat16()], rolldownOptions: { checks: { bundlerTimings: false } } },
   build: {
     outDir: "dist/page",

@@ -17,7 +17,11 @@ test("run writes results and CSV; check passes them, and fails once they are alt
   expect(stdout).toMatch(/=1\+1 +\d\.\d{3} ± \d.*baseline/);
   expect(stdout).toMatch(/SGD.*2 of 2 seeds diverged/);
   expect(readFileSync(cli.path("out.csv"), "utf8")).toContain(`"'=1+1",adamw,2,finished,trainLoss,,8,`);
-  expect(await cli.json("check", "out.json")).toMatchObject({ passed: true, moved: [] });
+  expect(await cli.json("check", "out.json")).toMatchObject({
+    passed: true,
+    moved: [],
+    bounds: Array(4).fill({ bound: "exact" }),
+  });
 
   const altered = cli.read("out.json");
   altered.config.runs[0].options.lr /= 2;
@@ -27,6 +31,7 @@ test("run writes results and CSV; check passes them, and fails once they are alt
   expect(check.code).toBe(1);
   expect(check.stdout).toMatch(/=1\+1 +1 +valLoss /);
   expect(check.stdout).toMatch(/=1\+1 +2 +memory.optimizerState .*exact/);
+  expect(check.stdout).toMatch(/^Bound: exact, since the adapter, browser and kernels/m);
 });
 
 test("Ctrl-C and a crashed browser leave valid results, and --resume ends with the same numbers @slow", async ({

@@ -11,6 +11,7 @@ import { ARCHITECTURES } from "../../src/model/shape.ts";
 
 export { formatJson } from "../../src/experiment/config/json.ts";
 export { compareResults } from "../../src/experiment/results/check.ts";
+export { idlePrecision } from "../../src/experiment/results/check-precision.ts";
 export { slimmed } from "../../src/experiment/studies/leaderboard.ts";
 
 const STEPS = 12;
@@ -28,15 +29,19 @@ function short(run, { architecture = "llama", kernels = "software" } = {}) {
 /** Methods run at their defaults, but for an interval short enough that refreshes and switches happen. */
 const methodRun = ({ id, options }) => ({ method: id, options: options.interval ? { interval: STEPS / 3 } : {} });
 
+/** Only in a coarse format and at a high rate does the way of rounding move a short run's losses beyond their bound. */
+function precisionRun(key, value) {
+  if (key !== "rounding") return { method: "adamw", precision: { [key]: value } };
+  return { method: "adamw", options: { lr: 0.032 }, precision: { state: "e4m3", rounding: value } };
+}
+
 const precisions = Object.entries({
   state: STATE_FORMATS,
   rounding: ROUNDINGS,
   matmul: MATMUL_FORMATS,
   activations: ACTIVATION_FORMATS,
 }).flatMap(([key, values]) =>
-  values
-    .filter((value) => value !== FULL_PRECISION[key])
-    .map((value) => [`${key}-${value}`, { ...(key === "rounding" && { state: "bf16" }), [key]: value }]),
+  values.filter((value) => value !== FULL_PRECISION[key]).map((value) => [`${key}-${value}`, precisionRun(key, value)]),
 );
 
 /** The resolved config of each baseline, by its file's name. */
@@ -46,6 +51,6 @@ export const EXPERIMENTS = Object.fromEntries([
     `model-${architecture}`,
     short({ method: "adamw" }, { architecture }),
   ]),
-  ...precisions.map(([name, precision]) => [name, short({ method: "adamw", precision })]),
+  ...precisions.map(([name, run]) => [name, short(run)]),
   ["kernels-hardware", short({ method: "adamw" }, { kernels: "hardware" })],
 ]);

@@ -83,14 +83,14 @@ export function resultsTable(results: Results, baseline: number, metric: Metric)
 export function movedTable(moved: Moved[], config: Config): string {
   const named = withRunNames(config).runs;
   const shown = new Map(config.runs.map(({ label }, index) => [label, named[index].label]));
-  const show = (value: Moved["was"]): string =>
-    typeof value === "number" && !Number.isInteger(value) ? value.toFixed(5) : String(value ?? NONE);
+  const show = (value: Moved["was"], allowed: number): string =>
+    typeof value === "number" && allowed > 0 && !Number.isInteger(value) ? value.toFixed(5) : String(value ?? NONE);
   const cells = moved.map(({ label, seed, figure, was, now, allowed }) => [
     shown.get(label) ?? label,
     String(seed),
     figure,
-    show(was),
-    show(now),
+    show(was, allowed),
+    show(now, allowed),
     allowed === 0 ? "exact" : `± ${Number(allowed.toPrecision(3))}`,
   ]);
   return table(["run", "seed", "figure", "was", "now", "allowed"], cells, ["seed", "was", "now", "allowed"]);

@@ -10,6 +10,12 @@ export interface AdapterInfo {
   software: boolean;
   /** The kernel profile in use, once there is a device. */
   kernels?: Profile;
+  /** With the keys above, these three say whether a run must repeat bit for bit. */
+  browser?: string;
+  /** A hash of the code that makes and orders the kernels. */
+  fingerprint?: string;
+  /** A hash of how the processor and its driver round. */
+  arithmetic?: string;
 }
 
 export type Unavailability = "insecure" | "no-webgpu" | "no-adapter";

@@ -1,7 +1,10 @@
 import type { Command } from "commander";
 import { InputError } from "../../common/errors.ts";
+import type { Config } from "../../experiment/config/config.ts";
 import { realField, validate } from "../../experiment/config/fields.ts";
-import { compareResults, configToRepeat, lossTolerance } from "../../experiment/results/check.ts";
+import { compareResults, configToRepeat } from "../../experiment/results/check.ts";
+import { boundsOf, type RunBound } from "../../experiment/results/check-bounds.ts";
+import { idlePrecision } from "../../experiment/results/check-precision.ts";
 import { adapterName, groupBySeed, type Results } from "../../experiment/results/results.ts";
 import { parseShard, type Shard, stretch, WHOLE } from "../../experiment/sweep/shard.ts";
 import { race, sendInputs } from "../browser/race.ts";
@@ -21,29 +24,47 @@ function part(results: Results, shard: Shard): Results {
   return { ...results, config, runs: stretch(groupBySeed(results), shard).flat() };
 }
 
+const runCount = (count: number): string => `${count} run${count > 1 ? "s" : ""}`;
+
+/** A line for each bound and reason, with the number of its runs if they are not all. */
+function describeBounds(bounds: RunBound[]): string[] {
+  const texts = bounds.map(({ bound, reason }) => `${bound}, since ${reason}.`);
+  return [...new Set(texts)].map((text) => {
+    const count = texts.filter((other) => other === text).length;
+    return `Bound${count < texts.length ? ` for ${runCount(count)}` : ""}: ${text}`;
+  });
+}
+
 async function check(source: string, flags: CheckFlags): Promise<void> {
   const { config, paths, opened } = await loadExperiment(source, flags);
   if (opened.kind !== "results")
     throw new InputError('"check" takes a results file. "optiscope run --out" writes one.');
   const was = part({ ...opened.results, config }, flags.shard ?? WHOLE);
-  const now = await withBrowser(flags, async (session, signal) => {
+  const outcome = await withBrowser(flags, async (session, signal) => {
     const inputs = await sendInputs(session, paths);
-    const results = await race(session, configToRepeat(was), {
-      inputs,
-      signal,
-      onProgress: showProgress,
-      onNotice: noteOnce,
-    });
-    return signal.aborted ? undefined : results;
+    const train = (next: Config): Promise<Results> =>
+      race(session, next, { inputs, signal, onProgress: showProgress, onNotice: noteOnce });
+    const now = await train(configToRepeat(was));
+    const bounds = boundsOf(was, now, flags.tolerance);
+    const moved = compareResults(was, now, flags.tolerance);
+    for (const [index, run] of now.runs.entries()) {
+      // A run that is held to its bits needs no second look, and one seed shows whether a feature is at work.
+      const wanted = bounds[index].bound !== "exact" && run.seed === config.training.seeds[0];
+      if (wanted && !signal.aborted) moved.push(...(await idlePrecision(now, index, train)));
+    }
+    return signal.aborted ? undefined : { now, bounds, moved };
   });
-  if (!now) return;
+  if (!outcome) return;
 
-  const moved = compareResults(was, now, (step, run) => flags.tolerance ?? lossTolerance(step, run));
-  if (moved.length > 0) markFailed();
+  const { now, bounds, moved } = outcome;
+  const passed = moved.length === 0;
+  if (!passed) markFailed();
+  if (flags.json) return printJson({ passed, moved, bounds, recordedOn: was.adapter, repeatedOn: now.adapter });
   const adapters = `recorded on ${adapterName(was.adapter)}, repeated on ${adapterName(now.adapter)}`;
-  if (flags.json) printJson({ passed: moved.length === 0, moved, recordedOn: was.adapter, repeatedOn: now.adapter });
-  else if (moved.length > 0) print(`${movedTable(moved, config)}\n\nThe results moved (${adapters}).`);
-  else print(`Nothing moved in ${was.runs.length} run${was.runs.length > 1 ? "s" : ""} (${adapters}).`);
+  const verdict = passed
+    ? `Nothing moved in ${runCount(was.runs.length)} (${adapters}).`
+    : `${movedTable(moved, config)}\n\nThe results moved (${adapters}).`;
+  print([verdict, ...describeBounds(bounds)].join("\n"));
 }
 
 export function addCheck(program: Command): void {

@@ -2,7 +2,7 @@ import { InputError, quote } from "../../common/errors.ts";
 import type { Config, RunConfig } from "../config/config.ts";
 import { firstDifference, runKey } from "../config/identity.ts";
 import { resolveConfig } from "../config/resolve.ts";
-import { adapterName, groupBySeed, type Results, type RunResult } from "./results.ts";
+import { groupBySeed, type Results, type RunResult, sameAdapter } from "./results.ts";
 
 /** All that must agree for runs to stand in one table. */
 function conditions({ config, data }: Results): object {
@@ -29,7 +29,7 @@ export function mergeResults(files: readonly Results[]): Results {
     const place = firstDifference(conditions(first), conditions(file));
     if (place) throw new InputError(`File ${index + 1} cannot be compared with file 1: they differ in ${place}.`);
     const keys = runKeys(file.config);
-    const elsewhere = adapterName(file.adapter) !== adapterName(first.adapter);
+    const elsewhere = !sameAdapter(file.adapter, first.adapter);
     groupBySeed(file).forEach((seeds, at) => {
       runs.set(keys[at], file.config.runs[at]);
       for (const run of seeds) {

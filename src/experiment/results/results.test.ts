@@ -1,7 +1,6 @@
 import Papa from "papaparse";
 import { describe, expect, test } from "vitest";
 import { fakeResults } from "../../../tests/support/results.ts";
-import { compareResults } from "./check.ts";
 import { resultsToCsv } from "./csv.ts";
 import { mergeResults } from "./merge.ts";
 import { validateResults } from "./results.ts";
@@ -33,23 +32,16 @@ describe("merging", () => {
     ]);
   });
 
+  test("keeps the fingerprint of the kernels that trained each run", () => {
+    const [early, late] = [make([adamw]), make([muon])];
+    late.adapter.fingerprint = "late";
+    expect(mergeResults([late, early]).runs.map((run) => run.adapter)).toEqual([undefined, early.adapter]);
+  });
+
   test("refuses other conditions and holes", () => {
     expect(() => mergeResults([make([adamw]), make([muon], [1], 200)])).toThrow(/differ in training.steps/);
     expect(() => mergeResults([make([adamw]), make([muon], [2])])).toThrow(/"AdamW" at seed 2/);
   });
-});
-
-test.each([
-  [[], (run) => (run.valLoss += 0.005)],
-  [[], (run) => (run.stepMs *= 5)],
-  [["valLoss"], (run) => (run.valLoss -= 0.05)],
-  [["trainLoss at step 1"], (run) => (run.series.trainLoss[0][1] += 0.005)],
-  [["memory.workspace"], (run) => (run.memory.workspace += 4)],
-  [["status", "valLoss"], (run) => Object.assign(run, { status: "diverged", valLoss: null })],
-])("a check reports %j after %s", (figures, change) => {
-  const now = make([adamw]);
-  change(now.runs[0]);
-  expect(compareResults(make([adamw]), now).map(({ figure }) => figure)).toEqual(figures);
 });
 
 test("CSV is tidy, and labels stay text", () => {

@@ -20,6 +20,9 @@ export const adapterSchema = z.object({
   software: z.boolean(),
   description: z.string().optional(),
   kernels: z.enum(["hardware", "software"]).optional().describe("The kernel profile that was used."),
+  browser: z.string().optional().describe("The browser's name and version."),
+  fingerprint: z.string().optional().describe("A hash of the code that makes and orders the kernels."),
+  arithmetic: z.string().optional().describe("A hash of how the processor and its driver round."),
 }) satisfies z.ZodType<AdapterInfo>;
 
 const memorySchema = z.record(z.enum(MEMORY_KEYS), z.number().min(0)).describe("Peak bytes.");
@@ -35,7 +38,7 @@ export const runResultSchema = z.object({
   seed: count,
   status: z.enum(STATUSES),
   reason: z.string().optional(),
-  adapter: adapterSchema.optional().describe("In a merged file, where it differs from the file's."),
+  adapter: adapterSchema.optional().describe("In a merged or resumed file, where it differs from the file's."),
   steps: count.optional().describe("Steps done."),
   valLoss: z.number().nullable().describe("After the last step; the latest so far if stopped; null if there is none."),
   curveWindows: count
@@ -151,4 +154,14 @@ export function groupBySeed({ config, runs }: Pick<Results, "config" | "runs">):
 export function adapterName({ vendor, architecture, description, software }: AdapterInfo): string {
   const name = description || `${vendor} ${architecture}`.trim() || "unnamed adapter";
   return software ? `${name} (software)` : name;
+}
+
+/** Whether two records name the same adapter, browser and kernels. */
+export function sameAdapter(a: AdapterInfo, b: AdapterInfo): boolean {
+  return adapterSchema.keyof().options.every((key) => a[key] === b[key]);
+}
+
+/** For a run that was trained partly elsewhere, and so repeats bit for bit nowhere. */
+export function withoutFingerprint({ fingerprint: _, ...adapter }: AdapterInfo): AdapterInfo {
+  return adapter;
 }

@@ -1,6 +1,7 @@
 import { METHODS } from "../../methods/registry.ts";
 import type { Config } from "../config/config.ts";
 import { resolveConfig } from "../config/resolve.ts";
+import { SHORT_DIGITS } from "../results/check.ts";
 import type { Results, RunResult } from "../results/results.ts";
 import { TWO_RATES_LABEL } from "../results/summary.ts";
 
@@ -12,7 +13,7 @@ export function leaderboardConfig(): Config {
 
 /** Results small enough to ship with the page: no curves per matrix, and six digits in the others. */
 export function slimmed(results: Results): Results {
-  const round = (value: number): number => (Number.isInteger(value) ? value : Number(value.toPrecision(6)));
+  const round = (value: number): number => (Number.isInteger(value) ? value : Number(value.toPrecision(SHORT_DIGITS)));
   const runs = results.runs.map(({ matrices: _, probes: __, ...run }): RunResult => {
     const series = Object.entries(run.series).map(([name, points]) => [
       name,

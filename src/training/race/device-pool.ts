@@ -1,6 +1,6 @@
 import type { Config } from "../../experiment/config/config.ts";
-import type { AdapterInfo } from "../../gpu/device.ts";
-import { type Gpu, requestGpu } from "../../gpu/device.ts";
+import type { AdapterInfo, Gpu } from "../../gpu/device.ts";
+import { requestIdentifiedGpu } from "./adapter-identity.ts";
 import type { Progress } from "./progress.ts";
 import { SubmitQueue } from "./submit-queue.ts";
 
@@ -17,7 +17,7 @@ export class DevicePool {
 
   constructor(
     private readonly changed: () => void,
-    private readonly request = requestGpu,
+    private readonly request = requestIdentifiedGpu,
   ) {}
 
   /** A working device: the one from before, unless that has failed. */

@@ -1,7 +1,7 @@
 import { InputError } from "../../common/errors.ts";
 import type { RunConfig } from "../../experiment/config/config.ts";
 import { runIdentities } from "../../experiment/config/identity.ts";
-import { adapterName, type Results, type RunResult } from "../../experiment/results/results.ts";
+import { type Results, type RunResult, sameAdapter, withoutFingerprint } from "../../experiment/results/results.ts";
 import type { Gpu } from "../../gpu/device.ts";
 import { MEMORY_KEYS, type Memory } from "../../gpu/ledger.ts";
 import type { RaceData } from "../inputs/race-data.ts";
@@ -91,5 +91,6 @@ function storedRuns(data: RaceData, { results, runs }: Checkpoint, gpu: Gpu): Se
 /** A run keeps the name of the adapter that trained it, if that is not this one. */
 function credited(run: RunResult, file: Results, gpu: Gpu): RunResult {
   const adapter = run.adapter ?? file.adapter;
-  return { ...structuredClone(run), ...(adapterName(adapter) !== adapterName(adapterOf(gpu)) && { adapter }) };
+  if (sameAdapter(adapter, adapterOf(gpu))) return structuredClone(run);
+  return { ...structuredClone(run), adapter: run.status === "running" ? withoutFingerprint(adapter) : adapter };
 }

@@ -3,7 +3,7 @@ import { tokenCount } from "../../data/dataset.ts";
 import { exampleCount } from "../../data/examples.ts";
 import { stepsDone } from "../../experiment/results/progress.ts";
 
-import { adapterName, type Results } from "../../experiment/results/results.ts";
+import { adapterName, type Results, withoutFingerprint } from "../../experiment/results/results.ts";
 import { DeviceLost, type Gpu } from "../../gpu/device.ts";
 import type { RaceData } from "../inputs/race-data.ts";
 import { capacityOf } from "./capacity.ts";
@@ -174,7 +174,8 @@ export class RaceScheduler {
     if (!training) return;
     const adapter = adapterOf(this.gpu);
     const other = adapterName(adapter) !== adapterName(this.results.adapter);
-    if (other) for (const { result, running } of this.seedRuns) if (running) result.adapter = adapter;
+    if (other)
+      for (const { result, running } of this.seedRuns) if (running) result.adapter = withoutFingerprint(adapter);
     this.events.notify(
       `The GPU device failed. Training goes on from the last checkpoint${other ? `, on ${adapterName(adapter)}` : ""}.`,
     );
