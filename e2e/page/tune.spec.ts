@@ -14,7 +14,7 @@ async function downloaded(app, button) {
   return readFileSync(await saved.path());
 }
 
-test("Tune all asks first, widens on an unreported seed, resumes after a reload, and applies the winners", async ({
+test("Tune all asks first, widens on an unreported seed, resumes after a reload, and applies the winners @slow", async ({
   app,
   page,
   context,

@@ -16,7 +16,7 @@ import { applyWinners, planSweep, unreportedSeed, validateSweep } from "./sweep.
 export const LADDER_POINTS = 3;
 
 /** `points`, `budget` and `tuningSeed` are those of the learning rate's sweep. */
-export interface LadderSettings extends Pick<SweepSettings, "points" | "budget" | "tuningSeed"> {
+interface LadderSettings extends Pick<SweepSettings, "points" | "budget" | "tuningSeed"> {
   option: string;
   /** As they were typed, or as a config stores them. */
   values?: OptionValue[];

@@ -89,7 +89,7 @@ function varied(config: Config, option: string): number[] {
 }
 
 /** Every choice, or a few numbers a factor of 2 apart around the present one: those that all the runs can take. */
-export function defaultValues(config: Config, option: string): OptionValue[] {
+function defaultValues(config: Config, option: string): OptionValue[] {
   const runs = varied(config, option);
   const key = precisionKey(option);
   if (key) return [...PRECISIONS[key]];

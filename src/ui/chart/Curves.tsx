@@ -80,7 +80,7 @@ function Dots({ drawn: { curve, line }, plane }: { drawn: Drawn; plane: Plane })
         className="curve-dot"
         cx={plane.toX(x)}
         cy={plane.toY(y)}
-        r={curve.dots && line.length === 1 ? 4.5 : curve.errorBars ? 3 : 2.3}
+        r={curve.errorBars ? 3 : curve.dots && line.length === 1 ? 4.5 : 2.3}
         fill={dash ? "var(--surface)" : color}
         stroke={color}
         strokeWidth={1.6}

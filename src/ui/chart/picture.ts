@@ -31,7 +31,7 @@ function freezeStyles(root: Element): void {
 /** The chart under its title and over its legend, as a document that stands alone. */
 function compose(chart: SVGSVGElement, title: string, legend: LegendEntry[]): Blob {
   const box = chart.getBoundingClientRect();
-  const width = box.width + 2 * MARGIN;
+  const width = Math.max(box.width, textWidth(title)) + 2 * MARGIN;
   const picture = document.createElementNS(SVG, "svg");
   add(picture, "rect", { width: "100%", height: "100%", fill: "var(--surface)" });
   add(picture, "text", { x: MARGIN, y: MARGIN + 10, fill: "var(--ink)", "font-weight": 600 }, title);

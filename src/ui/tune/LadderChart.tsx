@@ -34,7 +34,7 @@ export function LadderChart({ ladder }: { ladder: Ladder }): ReactElement {
   ];
   return (
     <>
-      <div className="row">
+      <div className="row ladder-axes">
         {scored && <Segmented label="Vertical axis" value={metric} choices={METRIC_NAMES} onChange={setChosen} />}
         <span className="faint">{scored ? "against" : "Loss against"}</span>
         <Segmented label="Horizontal axis" value={across} choices={{ option, ...BYTE_AXES }} onChange={setAcross} />

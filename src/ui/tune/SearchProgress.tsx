@@ -1,13 +1,13 @@
 import { Pause, Play } from "lucide-react";
-import type { ReactElement } from "react";
+import { type ReactElement, useEffect } from "react";
 import { plural } from "../../common/format.ts";
 import { countTrials } from "../../experiment/sweep/notes.ts";
 import { type Search, sweepOf } from "../../experiment/sweep/search.ts";
 import { trialsLeft } from "../../experiment/sweep/trials.ts";
 import { Button } from "../kit/Button.tsx";
-import { useCanTrain } from "../state/race.ts";
+import { selectResults, useCanTrain, useRace } from "../state/race.ts";
 import { aboutTime } from "./about-time.ts";
-import { secondsLeft } from "./step-times.ts";
+import { noteRaceStepTimes, secondsLeft } from "./step-times.ts";
 import { useTuning } from "./store.ts";
 import { startTuning, stopTuning } from "./tuning.ts";
 
@@ -21,6 +21,9 @@ export function SearchProgress({ search }: { search: Search }): ReactElement {
   const left = trialsLeft(sweep);
   const done = sweep.trials.filter(({ status }) => status !== "failed").length;
   const seconds = secondsLeft(sweep, stepMs);
+  // A race that had only just begun has its step times a moment later.
+  const awaited = useRace((state) => (seconds ? undefined : selectResults(state)));
+  useEffect(() => awaited && noteRaceStepTimes(), [awaited]);
   const time = seconds ? `, ${aboutTime(seconds)}` : measuring ? ". Timing a few steps…" : "";
   const ahead = `${countTrials(left)} ${done > 0 ? "to go" : `of ${plural(sweep.config.training.steps, "step")}`}${time}`;
   return (
@@ -46,6 +49,9 @@ export function SearchProgress({ search }: { search: Search }): ReactElement {
           value={done + ((trial?.progress ?? 0) % 1)}
         />
       </div>
+      {left.least > 0 && !able && (
+        <span className="faint">Training needs WebGPU and the experiment's files. The race says what is missing.</span>
+      )}
       {trial && (
         <span className="faint truncate">
           {sweep.config.runs[trial.run].label}, {sweep.option} {trial.value}, seed {trial.seed}

@@ -34,6 +34,9 @@ const WORDS: Record<SearchKind, { title: string; purpose: string; use: string }>
   },
 };
 
+/** More would push the chart out of sight. The table marks them all. */
+const WARNINGS_SHOWN = 3;
+
 function Conclusion({ search }: { search: Search }): ReactElement {
   const { kind } = search;
   const sweep = sweepOf(search);
@@ -71,10 +74,11 @@ function Conclusion({ search }: { search: Search }): ReactElement {
 
 function Findings({ search }: { search: Search }): ReactElement {
   const [warnings, [failure]] = [searchWarnings(search), searchFailures(search)];
+  const more = warnings.length > WARNINGS_SHOWN ? [`The table marks ${warnings.length - WARNINGS_SHOWN} more.`] : [];
   return (
     <>
       <SearchProgress search={search} />
-      {warnings.length > 0 && <Notice tone="warn">{warnings.join("\n")}</Notice>}
+      {warnings.length > 0 && <Notice tone="warn">{[...warnings.slice(0, WARNINGS_SHOWN), ...more].join("\n")}</Notice>}
       {failure && <Notice tone="bad">{failure}</Notice>}
       {search.kind === "sweep" ? (
         <SweepResults sweep={search} />

@@ -34,8 +34,14 @@ function optionAxis({ option, values }: Ladder): ChartAxis & { include: number[]
       ticks: values.length <= MOST_TICKS ? values : undefined,
     };
   }
-  const places = [...values.keys()];
-  return { label: option, include: places, ticks: places, format: (place) => String(values[Math.round(place)] ?? "") };
+  // From 1, since an axis leaves no room below 0.
+  const places = values.map((_, index) => index + 1);
+  return {
+    label: option,
+    include: places,
+    ticks: places,
+    format: (place) => String(values[Math.round(place) - 1] ?? ""),
+  };
 }
 
 /** A series for each seed. Points must rise in x, so one that ties with the last moves by less than can be seen. */
