@@ -27,16 +27,26 @@ export async function downloadModel({ index, label }: RunModel): Promise<void> {
   download(`${name}.zip`, zipSync(Object.fromEntries(contents), { level: 0 }), "application/zip");
 }
 
-/** The files of a model, without their folders. Two models in one place would be mixed up, so that is refused. */
+/** The files of the outermost model: a trainer leaves its checkpoints in folders below. Two side by side are refused. */
 function folderOf(files: [path: string, content: Blob][]): ModelFolder {
-  const folder: ModelFolder = {};
-  for (const [path, content] of files) {
+  const found = files.flatMap(([path, content]) => {
     const name = NEEDED.exec(path)?.[2];
-    if (name && folder[name])
-      throw new InputError(`There is more than one ${name} in here. Choose one model's folder.`);
-    if (name) folder[name] = content;
+    return name ? [{ name, content, depth: path.split(/[\\/]/).length }] : [];
+  });
+  const folder: ModelFolder = {};
+  const outermost = Math.min(...found.map(({ depth }) => depth));
+  for (const { name, content } of found.filter(({ depth }) => depth === outermost)) {
+    if (folder[name]) throw new InputError(`There is more than one ${name} in here. Choose one model's folder.`);
+    folder[name] = content;
   }
   return folder;
+}
+
+/** A picked file cannot be read once it has changed on disk, and the race may start much later. */
+async function copyOf(folder: ModelFolder): Promise<ModelFolder> {
+  const copy: ModelFolder = {};
+  for (const [name, file] of Object.entries(folder)) copy[name] = new Blob([await readBytes(file)]);
+  return copy;
 }
 
 async function unzip(zip: File): Promise<ModelFolder> {
@@ -87,5 +97,8 @@ export async function startFromRun({ index, label }: RunModel): Promise<void> {
 export async function startFromFiles(files: File[]): Promise<void> {
   const [first] = files;
   if (files.length === 1 && /\.zip$/i.test(first.name)) return startFrom(await unzip(first), first.name.slice(0, -4));
-  await startFrom(folderOf(files.map((file) => [file.name, file])), first.webkitRelativePath.split("/")[0] || "model");
+  const folder = folderOf(files.map((file) => [file.webkitRelativePath || file.name, file]));
+  // Left as it is, a file that is too large is refused without being read.
+  const fits = Object.values(folder).every(({ size }) => size <= LIMITS.weightsBytes);
+  await startFrom(fits ? await copyOf(folder) : folder, first.webkitRelativePath.split("/")[0] || "model");
 }
