@@ -1,6 +1,8 @@
+import { subscribe, unsubscribe } from "node:diagnostics_channel";
 import { existsSync } from "node:fs";
+import type { ClientRequest } from "node:http";
 import type { Browser, JSHandle, LaunchOptions, Page } from "playwright";
-import { InputError } from "../../common/errors.ts";
+import { InputError, messageOf } from "../../common/errors.ts";
 import type { AdapterInfo } from "../../gpu/device.ts";
 import { CHROME_FLAGS, chromium, findChrome, flagChoices } from "../chrome.ts";
 import { Failure, firstLine } from "../failure.ts";
@@ -11,6 +13,8 @@ import type { Headless } from "./headless.ts";
 const ORIGIN = "https://optiscope.invalid";
 const CONNECT_TIMEOUT_MS = 30_000;
 const START_TIMEOUT_MS = 180_000;
+const REQUEST_CHANNEL = "http.client.request.start";
+const NOT_INSTALLED = /executable doesn't exist|is not found/i;
 
 /** The headless page, open in a browser that has an adapter. */
 export interface Session {
@@ -45,20 +49,40 @@ async function attach(browser: Browser, launch?: LaunchOptions): Promise<Session
   }
 }
 
+/** When a server cannot start its browser, Playwright leaves the socket open, and the command would never end. */
+async function connectOrHangUp(endpoint: string, headers: Record<string, string>): Promise<Browser> {
+  const requests: ClientRequest[] = [];
+  const watch = (message: unknown): void => void requests.push((message as { request: ClientRequest }).request);
+  subscribe(REQUEST_CHANNEL, watch);
+  try {
+    return await chromium().connect(endpoint, { headers, timeout: CONNECT_TIMEOUT_MS });
+  } catch (error) {
+    for (const { socket } of requests) socket?.destroy();
+    throw error;
+  } finally {
+    unsubscribe(REQUEST_CHANNEL, watch);
+  }
+}
+
 async function connectTo(endpoint: string): Promise<Session> {
   if (!/^wss?:\/\/./.test(endpoint) || !URL.canParse(endpoint)) {
     throw new InputError('--connect takes the ws:// address that "optiscope browser" prints.');
   }
-  try {
-    // Only `playwright run-server --unsafe` heeds these. Other servers have started their browser already.
-    const headers = { "x-playwright-launch-options": JSON.stringify({ channel: "chromium", args: CHROME_FLAGS }) };
-    return await attach(await chromium().connect(endpoint, { headers, timeout: CONNECT_TIMEOUT_MS }));
-  } catch (error) {
-    throw new Failure(
-      `Cannot train in the browser at ${new URL(endpoint).host}: ${firstLine(error)}.\n` +
-        'Start it there with "optiscope browser", from the same version of Optiscope.',
-    );
+  let cause: unknown;
+  // Only `playwright run-server` heeds these, and it may have any of them. Other servers have started their browser.
+  for (const browser of [{ channel: "chromium" }, { channel: "chrome" }, { executablePath: findChrome() }]) {
+    const headers = { "x-playwright-launch-options": JSON.stringify({ ...browser, args: CHROME_FLAGS }) };
+    try {
+      return await attach(await connectOrHangUp(endpoint, headers));
+    } catch (error) {
+      cause = error;
+      if (!NOT_INSTALLED.test(messageOf(error))) break;
+    }
   }
+  throw new Failure(
+    `Cannot train in the browser at ${new URL(endpoint).host}: ${firstLine(cause)}.\n` +
+      'Start it there with "optiscope browser", from the same version of Optiscope. "playwright run-server" needs --unsafe.',
+  );
 }
 
 async function launchHere(): Promise<Session> {
