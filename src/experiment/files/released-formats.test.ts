@@ -19,6 +19,12 @@ test("version-1 results", () => {
   expect(openFile(sample("results-v1.json")).results).toMatchObject(stored("results-v1.json"));
 });
 
+test("version-1 results with samples, which their schema allowed", () => {
+  const results = stored("results-v1.json");
+  const runs = results.runs.map((run) => ({ ...run, samples: [{ step: 1, text: "the" }] }));
+  expect(openFile(Buffer.from(JSON.stringify({ ...results, runs }))).results).toMatchObject(results);
+});
+
 test("a version-1 sweep", () => {
   expect(searchReport(openFile(sample("sweep-v1.json")).search)).toMatchObject(stored("sweep-v1.json"));
 });
