@@ -57,7 +57,7 @@ export function readAs<T>(path: string, limit: number, parse: (bytes: Uint8Array
 const target = (path: string): string => (existsSync(path) ? realpathSync(path) : resolve(path));
 const draftOf = (path: string): string => `${target(path)}.${process.pid}.tmp`;
 
-export const sameFile = (a: string, b: string): boolean => target(a) === target(b);
+const sameFile = (a: string, b: string): boolean => target(a) === target(b);
 
 /** Refuses outputs that could not be written, or would replace an input or each other, before work is spent on them. */
 export function requireWritable(outputs: (string | undefined)[], inputs: (string | undefined)[] = []): void {

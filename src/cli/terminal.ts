@@ -14,7 +14,7 @@ let loggedAt = 0;
 /** A label from someone's link must not be able to move the cursor or recolour the terminal. */
 const printable = (text: string): string => text.replace(/[^\P{Cc}\n]|\p{Bidi_Control}/gu, "\ufffd");
 
-export function clearProgress(): void {
+function clearProgress(): void {
   if (barShown) process.stderr.write(CLEAR_LINE);
   barShown = false;
 }

@@ -10,7 +10,7 @@ export const TABLES = {
   ...(await readCase("precision/dynamic8.json")),
 };
 
-export function nearest(table: number[], x: number) {
+function nearest(table: number[], x: number) {
   return table.reduce((best, value) => (Math.abs(value - x) < Math.abs(best - x) ? value : best));
 }
 

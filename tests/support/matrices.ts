@@ -7,7 +7,7 @@ export function randomMatrix(rows: number, columns: number, seed = 1) {
   return Matrix.from1DArray(rows, columns, noise(rows * columns, seed));
 }
 
-export function randomBasis(rows: number, columns: number, seed = 1) {
+function randomBasis(rows: number, columns: number, seed = 1) {
   return new QrDecomposition(randomMatrix(rows, columns, seed)).orthogonalMatrix;
 }
 

@@ -3,7 +3,7 @@ import { DeviceRun, type RunSetup } from "../../src/training/run/device-run.ts";
 import type { StepReport } from "../../src/training/step/step-report.ts";
 import { testGpu } from "./gpu.ts";
 
-export { type Overrides, smallSetup, TINY } from "./setups.ts";
+export { smallSetup, TINY } from "./setups.ts";
 
 export async function withRun<T>(setup: RunSetup, use: (run: DeviceRun) => Promise<T>, profile?: Profile) {
   const run = await DeviceRun.create(await testGpu(profile), setup);

@@ -138,7 +138,6 @@ export type RunConfig = ParsedRun & Required<Pick<ParsedRun, "label" | "options"
 /** It has one of `corpus`, `task` and `file`. */
 export type DataConfig = ParsedConfig["data"];
 export type TrainingConfig = ParsedConfig["training"] & Record<"steps" | "sequence" | "batch", number>;
-export type DiagnosticsConfig = ParsedConfig["diagnostics"];
 
 export interface ModelConfig {
   architecture: ArchitectureName;

@@ -106,7 +106,7 @@ export function section<S extends z.ZodRawShape>(
   });
 }
 
-export function problemsOf(error: z.ZodError, at: Path = []): Problem[] {
+function problemsOf(error: z.ZodError, at: Path = []): Problem[] {
   return error.issues.flatMap((issue) =>
     issue.code === "unrecognized_keys"
       ? issue.message

@@ -43,7 +43,7 @@ export function stockLabel(ready: ReadyRun, control?: RunControl): string {
   return ready.method === named.method && !ready.variant ? named.label : `${ready.label}, ${named.label.toLowerCase()}`;
 }
 
-export function optionSchema(option: Option): z.ZodType<OptionValue> {
+function optionSchema(option: Option): z.ZodType<OptionValue> {
   if (option.type === "boolean") return flagField();
   if (option.type === "choice") return oneOf("value", option.choices);
   return (option.type === "integer" ? integerField : realField)(option.min, option.max);

@@ -46,7 +46,7 @@ export function configOf(lines: Lines): Record<string, unknown> & { runs: [Recor
 }
 
 /** JSON on one line, which is also valid in YAML. */
-export function inline(value: unknown): string {
+function inline(value: unknown): string {
   if (Array.isArray(value)) return `[${value.map(inline).join(", ")}]`;
   return typeof value === "object" && value !== null ? `{ ${members(value).join(", ")} }` : JSON.stringify(value);
 }

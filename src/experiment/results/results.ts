@@ -6,7 +6,7 @@ import type { Config } from "../config/config.ts";
 import { refuseNewer, validate } from "../config/fields.ts";
 import { resolveConfig } from "../config/resolve.ts";
 
-export const RESULTS_VERSION = 1;
+const RESULTS_VERSION = 1;
 export const STATUSES = ["running", "finished", "diverged", "stopped", "failed"] as const;
 
 const count = z.int().min(0);

@@ -16,7 +16,7 @@ import { formatOf } from "./packed-formats.ts";
 export type Load = Extract<Node, { kind: "load" }>;
 
 /** Every distinct node under `roots`, each after its arguments. */
-export function nodesOf(roots: Node[]): Node[] {
+function nodesOf(roots: Node[]): Node[] {
   const seen = new Set<Node>();
   const visit = (node: Node): void => {
     if (seen.has(node)) return;

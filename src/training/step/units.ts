@@ -10,7 +10,11 @@ export function unitsOf(parameter: Parameter, optimizer: Pick<Optimizer, "unitOf
   return starts.map((first, i) => {
     const count = (starts[i + 1] ?? groups.length) - first;
     return {
-      ...{ key: `${stack.key}/${part}/${first}`, parameter, stack, first, count },
+      key: `${stack.key}/${part}/${first}`,
+      parameter,
+      stack,
+      first,
+      count,
       members: stack.members.slice(first, first + count),
       weight: value.slice(0, first, count),
       vector: isVector(stack),

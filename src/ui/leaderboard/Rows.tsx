@@ -9,7 +9,7 @@ import { Table } from "../kit/surfaces.tsx";
 import { LossFigure } from "../race/LossFigure.tsx";
 import { VerdictCells } from "../race/VerdictCells.tsx";
 
-export const FAMILY_LOOKS = Object.entries(FAMILIES).map(([family, label], slot) => ({
+const FAMILY_LOOKS = Object.entries(FAMILIES).map(([family, label], slot) => ({
   family,
   label,
   look: lookOf(slot),
