@@ -50,6 +50,8 @@ export interface Declaration<O extends Options = Options> {
   confirmed:
     | { against: "authors' code" | "other public code" | "paper only"; note?: string }
     | { against: "authors' code, partly"; note: string };
+  /** Why it cannot start from a trained model as that is, if it cannot. It follows the method's name in a sentence. */
+  losesStart?: string;
   /** Adapters soon disagree on its losses, as when Adam runs along the arbitrary eigenvectors of a null space. */
   amplifiesRounding?: boolean;
   options: O;

@@ -3,7 +3,7 @@ import FACTORS from "./rate-factors.json" with { type: "json" };
 
 /**
  * A method declares the learning rate that suits it when it treats the outer weights in its own way. For the other
- * settings, `rate-factors.json` holds the factor on that rate which won the sweeps in `records/`.
+ * settings, `rate-factors.json` holds the factor on that rate which won the sweeps in `records/rates`.
  */
 const TABLES: Record<keyof typeof FACTORS, Partial<Record<string, number>>> = FACTORS;
 

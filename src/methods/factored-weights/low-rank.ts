@@ -51,6 +51,7 @@ export const lowRank = defineMethod({
     "The factors have their own random start, so a seed does not give the weights that dense methods get. Given weights are cut to the rank by SVD, which loses the rest.",
   ],
   confirmed: { against: "authors' code", note: "That code restarts SLTrain only." },
+  losesStart: "stores each matrix as two thin factors, so it keeps only the starting model's strongest directions",
   options: OPTIONS,
   variants: [{ name: "Low-rank, with restarts", options: { lr: 0.032, refactor: true, momentumReset: true } }],
   probes: IMBALANCE_PROBE,

@@ -97,6 +97,8 @@ export const sltrain = defineMethod({
     "From given weights, the factors take the truncated SVD and S what that misses at its places. The rest is lost.",
   ],
   confirmed: { against: "other public code", note: "That is the code of the paper that adds the restarts." },
+  losesStart:
+    "stores each matrix as two thin factors and a few single entries, so it keeps only part of the starting model",
   options: OPTIONS,
   variants: [{ name: "SLTrain, with restarts", options: { refactor: true, momentumReset: true } }],
   probes: IMBALANCE_PROBE,

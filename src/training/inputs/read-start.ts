@@ -3,6 +3,7 @@ import { loadShippedModel } from "../../data/load-shipped-model.ts";
 import { type ModelFolder, readFolder, type TrainedModel, withCharacters } from "../../data/model-files/folder.ts";
 import { unknownCharacters } from "../../data/tokens.ts";
 import type { Config } from "../../experiment/config/config.ts";
+import { findMethod } from "../../methods/registry.ts";
 import { summarizeModel } from "./describe.ts";
 
 /** The starting model, grown by whatever characters of the texts it lacks. */
@@ -38,4 +39,14 @@ export async function readStart(
   if (added.length > 0) notices.push(`Added to the starting model's alphabet, untrained: ${quote(added.join(""))}.`);
   const grown = withCharacters(model, added);
   return { ...grown, shape: { ...grown.shape, positions: Math.max(grown.shape.positions, config.training.sequence) } };
+}
+
+/** A sentence for each method of the race that cannot fine-tune the starting model as it is. */
+export function startNotes({ start, runs }: Config): string[] {
+  const starting = new Set(
+    runs.flatMap(({ method, control }) => (start && control !== "from-scratch" && findMethod(method)) || []),
+  );
+  return [...starting].flatMap(({ name, losesStart }) =>
+    losesStart ? `${name} cannot truly fine-tune: it ${losesStart}, and trains on from there.` : [],
+  );
 }
