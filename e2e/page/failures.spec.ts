@@ -28,7 +28,10 @@ test("when the worker's script does not load, Reset, Open and Back work, and so 
   await expect(alert).toContainText("too large");
 });
 
-test("a race goes on after a lost device, and can be resumed after its worker has crashed", async ({ app, page }) => {
+test("a race goes on after a lost device, and can be resumed after its worker has crashed @slow", async ({
+  app,
+  page,
+}) => {
   await app.open(withSteps(QUICK, 50_000));
   await app.button("Start").click();
   await app.passes(0);
