@@ -253,6 +253,7 @@ test("the worker races, writes text and reports bad input through the client", a
   expect(await client.sample(0, { prompt: "?abc", length: 12, temperature: 0 })).toEqual({
     step: 60,
     text: "defghijk\nabc",
+    unknown: ["?"],
   });
   await expect(client.describeText(new Blob([]), "a.txt")).rejects.toMatchObject({ name: "InputError" });
 });
