@@ -15,6 +15,9 @@ export interface Source {
   notes: string[];
 }
 
+/** Also behind a comment or a Markdown fence, which is then refused rather than trained on. */
+const JSON_NEAR_START = /^\s*[[{"]|^[\s\S]{0,1000}?[[{]\s*"/;
+
 /** Runs `read` on a file's bytes, unless it is too large. Every error and note starts with the file's name. */
 export async function aboutFile<T extends { notes: string[] }>(
   file: Blob,
@@ -55,7 +58,7 @@ export async function openSource(packed: Uint8Array, name: string, fields: strin
 
 function recordsIn(text: string, extension: string, fields: string[]): Records | undefined {
   const opensJson = /^\s*[[{]/.test(text);
-  if (["jsonl", "ndjson"].includes(extension) || (extension === "json" && /^\s*[[{"]/.test(text))) {
+  if (["jsonl", "ndjson"].includes(extension) || (extension === "json" && JSON_NEAR_START.test(text))) {
     return jsonRecords(text, fields, true);
   }
   const table = extension === "csv" || extension === "tsv";

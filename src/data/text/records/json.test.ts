@@ -79,5 +79,7 @@ test("records without the field, and halves of characters, are counted", async (
 test.each([
   ['[\n{"a": "b"},\n{"a" "c"}\n]', /not JSON, on line 3/],
   ['[{"a": "b"}, {"a": "c', /It is not JSON/],
+  ['// exported today\n[{"a": "b"}]', /It is not JSON/],
+  ['```json\n[{"a": "b"}]\n```', /It is not JSON/],
   ["[]", /No record/],
 ])("%j in a .json file is refused", (content, message) => expect(read(content, "a.json")).rejects.toThrow(message));
