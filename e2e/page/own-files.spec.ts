@@ -179,6 +179,8 @@ test("examples and a validation file are chosen, train, and are asked for by the
 
   await page.reload();
   await expect(app.button("Start")).toBeEnabled();
+  await app.pick(held);
+  await expect(page.getByLabel("Answer", { exact: true })).toHaveValue("output");
 });
 
 test("each sample model gives its loss @slow", async ({ app, page }) => {

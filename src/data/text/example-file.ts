@@ -2,6 +2,7 @@ import { InputError, quote } from "../../common/errors.ts";
 import { formatCount, plural } from "../../common/format.ts";
 import type { Example } from "../examples.ts";
 import { hashOf } from "../hash.ts";
+import { describeInvisible } from "./invisible.ts";
 import { requireField, surveyFields } from "./records/field-names.ts";
 import type { Records } from "./records/fields.ts";
 import { readValues } from "./records/values.ts";
@@ -49,7 +50,14 @@ export function readExampleFile(file: Blob, name: string, options: ExampleFileOp
     const leftOut = Object.entries(lacking)
       .filter(([, count]) => count > 0)
       .map(([part, count]) => `Left out ${formatCount(count)} of ${total}, with no ${part}.`);
-    const hash = await hashOf(JSON.stringify(examples.map(({ prompt, answer }) => [prompt, answer])));
-    return { examples, hash, notes: [...notes, ...valueNotes, ...leftOut], encoding, guessed };
+    const pairs = JSON.stringify(examples.map(({ prompt, answer }) => [prompt, answer]));
+    const hash = await hashOf(pairs);
+    return {
+      examples,
+      hash,
+      notes: [...notes, ...valueNotes, ...leftOut, ...describeInvisible(pairs)],
+      encoding,
+      guessed,
+    };
   });
 }

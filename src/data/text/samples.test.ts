@@ -37,6 +37,11 @@ test("a field that holds others points to the one with most text", async () => {
   );
 });
 
+test("spaces that cannot be told from plain ones are kept, and counted", async () => {
+  const text = "The\u00a0otter\u200b swam.";
+  expect(await read(text, "a.txt")).toMatchObject({ text, notes: [expect.stringMatching(/Kept 2 no-break/)] });
+});
+
 describe("a given encoding", () => {
   test.each(
     Object.entries({

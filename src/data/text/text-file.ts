@@ -3,6 +3,7 @@ import { formatCount, plural } from "../../common/format.ts";
 import { hashOf } from "../hash.ts";
 import { type DecodedText, normalizeText } from "./decode.ts";
 import { firstReleaseText } from "./first-release.ts";
+import { describeInvisible } from "./invisible.ts";
 import {
   defaultTextField,
   type ExampleFields,
@@ -72,7 +73,7 @@ async function readText(bytes: Uint8Array, name: string, { encoding, field }: Te
     records,
     encoding: source.encoding,
     guessed: source.guessed,
-    notes: [...source.notes, ...notes],
+    notes: [...source.notes, ...notes, ...describeInvisible(text)],
   };
 }
 

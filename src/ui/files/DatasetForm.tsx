@@ -16,10 +16,10 @@ import { ENCODINGS } from "./dataset-encodings.ts";
 import { type Outcome, useSummary } from "./useSummary.ts";
 
 /** A config that waits for its text says how to read it. If it has a hash, this is some other file. */
-function firstReading(awaited?: AwaitedFiles): Reading {
-  if (!awaited?.text) return {};
+function firstReading(awaited?: AwaitedFiles): Reading | undefined {
+  if (!awaited?.text) return undefined;
   const { hash, encoding, field, prompt, answer } = awaited.data;
-  return hash ? {} : { encoding, field, prompt, answer };
+  return hash ? undefined : { encoding, field, prompt, answer };
 }
 
 /** False until it is known that the file is not simply one that the experiment waits for. */
@@ -68,13 +68,15 @@ export function DatasetForm({ file }: { file: File }): ReactElement {
   const { data, training, start } = useExperiment((state) => state.config);
   const { tokens } = data;
   const [awaited] = useState(awaitedFiles);
-  const [reading, setReading] = useState(() => firstReading(awaited));
+  const [given, setReading] = useState(() => firstReading(awaited));
   const [validationFile, setValidationFile] = useState<File>();
   const [refusal, setRefusal] = useState<string>();
   const source = useIsNew(file, awaited) ? file : undefined;
 
   // The plain reading lists the fields, even while a choice of them fails.
-  const plain = useSummary(source, { encoding: reading.encoding, tokens });
+  const plain = useSummary(source, { encoding: given?.encoding, tokens });
+  // An experiment that is on examples stays on them, if the file has a usual shape.
+  const reading: Reading = given ?? (((data.task || data.answer) && plain.summary?.records?.suggested) || {});
   const choosing = Boolean(reading.field || reading.answer);
   const options = { ...reading, tokens, sequence: training.sequence };
   const chosen = useSummary(choosing ? source : undefined, options);

@@ -73,8 +73,8 @@ function bestSplit(sample: string, delimiters: string[], known: (row: Row) => nu
     const counts = new Map<number, number>();
     for (const { length } of rows) counts.set(length, (counts.get(length) ?? 0) + 1);
     const [width, count] = [...counts].reduce((a, b) => (b[1] > a[1] ? b : a), [1, 0]);
-    if (delimiter === NO_DELIMITER) return { delimiter, rows, width, score: known(rows[0]) > 0 ? 1.5 : 0.5 };
     const top = rows[firstFullRow(rows, width, known)] ?? [];
+    if (delimiter === NO_DELIMITER) return { delimiter, rows, width, score: known(top) > 0 ? 1.5 : 0.5 };
     const share = width > 1 ? count / rows.length : 0;
     if (top.length > 1 && known(top) > 0 && (share > 0.5 || areNames(top))) {
       // Under a header of one usual name, only a row of nothing but names starts a wider table.
@@ -98,7 +98,7 @@ function isProse(rows: Row[], top: Row, share: number): boolean {
 function firstFullRow(rows: Row[], width: number, known: (row: Row) => number): number {
   const isFull = (row: Row): boolean => row.length >= width && row.slice(1).some(isFilled);
   const isHeader = (row: Row): boolean => row.length > 1 && known(row) > 0 && areNames(row);
-  if (width === 1) return 0;
+  if (width === 1) return known(rows[0]) === 0 && known(rows[1]) > 0 ? 1 : 0;
   const at = rows.findIndex((row, i) => isFull(row) || (isHeader(row) && !known(rows[i + 1] ?? [])));
   return Math.max(0, at);
 }

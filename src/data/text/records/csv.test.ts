@@ -12,6 +12,7 @@ describe("headers", () => {
   test.each([
     ["a title", `My export\n\nid,body\n${numbered}`, "body", /Left out 1 row above the table/],
     ["a title that is a usual name", `Text\nid,body\n${numbered}`, "body", /Left out 1 row above the table/],
+    ["a title above one column", `My notes\ntext\n${TEXT}`, "text", /Left out 1 row above the table/],
     ["groups above the names", `Meta,Content\nid,body\n${numbered}`, "body", /two rows. Left out 1 .*"Meta,Content"/],
     ["merged groups", `Zoo,,Notes\nkeeper,cage,remark\n${rows((s, i) => `k${i},c${i},${s}`)}`, "remark", /two rows/],
     ["units below the names", `age,body\n(years),(English)\n${numbered}`, "body", /two rows.*"\(years\)/],

@@ -94,7 +94,11 @@ function isNear(given: string, known: string): boolean {
 export function defaultTextField(sizes: FieldSizes): string {
   const filled: FieldSizes = new Map([...sizes].filter(([, size]) => size > 0));
   const chats = ["messages.content", "conversations.value", "conversations.content", "conversation.content"];
-  const usual = [...chats, ...(named(sizes, "instruction") ? ["output", "response"] : [])];
+  const usual = [
+    ...chats,
+    ...(sizes.has("role") ? ["content"] : []),
+    ...(named(sizes, "instruction") ? ["output", "response"] : []),
+  ];
   return named(sizes, "text") ?? usual.map((name) => named(filled, name)).find(Boolean) ?? longest([...sizes]);
 }
 

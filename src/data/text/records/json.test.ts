@@ -58,6 +58,10 @@ test.each([
     expect(await read(content, "a.json")).toMatchObject({ text, records: { field } });
 });
 
+test("a chat may be a bare list of turns", async () => {
+  expect((await read('[{"role":"assistant","content":"Hi"}]\n'.repeat(2), "a.jsonl")).text).toBe("Hi\nHi\n");
+});
+
 test("turns and parts with no text are counted", async () => {
   const parts = [{ type: "text", text: "Look:" }, { type: "image_url", image_url: { url: "a.png" } }, "a whale."];
   const messages = [

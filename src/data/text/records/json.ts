@@ -2,7 +2,8 @@ import { InputError, messageOf, quote } from "../../../common/errors.ts";
 import { plural } from "../../../common/format.ts";
 import { isObject, type JsonObject, nestedRecords, type Records, turnKeys } from "./fields.ts";
 
-const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"(\s*:)?|NaN|-?Infinity|-?\d[\d.eE+-]*/g;
+/** A pattern for whole strings would run out of stack on a long one, so their quotes and escapes are matched singly. */
+const QUOTE_OR_NUMBER = /\\.|"\d+"\s*:|"|NaN|-?Infinity|-?\d[\d.eE+-]*/g;
 /** Python's words for numbers, and numbers that JavaScript would spell otherwise or round. */
 const UNUSUAL_NUMBER = /[:,[]\s*(NaN|-?Infinity|-?[\d.]{16}|-?\d+\.\d*0\s*[,}\]]|-?[\d.]+[eE])/;
 const ROW_LABEL = "#";
@@ -58,14 +59,17 @@ function notJson(content: string, piece: string, index: number, wholeError: stri
 
 /** Numbers keep their spelling, and NaN, which Python writes for a missing value, is null. */
 function tryParse(json: string, labelRows = false): { value?: unknown; error?: string } {
-  const respell = (token: string, colon?: string): string => {
-    if (token[0] === '"') return labelRows && colon && /^"\d+"/.test(token) ? `"${ROW_LABEL}${token.slice(1)}` : token;
+  let inString = false;
+  const respell = (token: string): string => {
+    if (token === '"') inString = !inString;
+    if (inString || token === '"') return token;
+    if (token[0] === '"') return labelRows ? `"${ROW_LABEL}${token.slice(1)}` : token;
     if (token === "NaN") return "null";
     return /^-?\d+$/.test(token) && Number.isSafeInteger(Number(token)) ? token : `"${token}"`;
   };
   try {
     const trimmed = json.trim();
-    const respelled = labelRows || UNUSUAL_NUMBER.test(trimmed) ? trimmed.replace(STRING_OR_NUMBER, respell) : trimmed;
+    const respelled = labelRows || UNUSUAL_NUMBER.test(trimmed) ? trimmed.replace(QUOTE_OR_NUMBER, respell) : trimmed;
     return { value: JSON.parse(respelled) };
   } catch (error) {
     return { error: messageOf(error) };
