@@ -17,3 +17,14 @@ test.each(PAPER_EXPERIMENTS.map((each) => [each.methods[0], each]))(
     expect(runs.length).toBeGreaterThan(1);
   },
 );
+
+test("a run that gives up its tuned fallback learning rate is labelled, and its card says so", () => {
+  const heldBack = PAPER_EXPERIMENTS.flatMap(({ config, finding }) =>
+    config.runs.filter(({ options }) => options?.fallbackLr !== undefined).map((run) => ({ run, finding })),
+  );
+  expect(heldBack.length).toBeGreaterThan(0);
+  for (const { run, finding } of heldBack) {
+    expect(run.label).toContain("one tuned rate");
+    expect(finding).toContain(`untuned learning rate of ${run.options.fallbackLr}`);
+  }
+});

@@ -1,7 +1,10 @@
 import type { ConfigInput, RunInput } from "../config/config.ts";
 import { TWO_RATES_LABEL } from "../results/summary.ts";
 
-/** A paper's central claim, as a race against its own baselines. Every run has the rate that was tuned for it, unless `finding` says not. */
+/**
+ * A paper's central claim, as a race against its own baselines. Every run has the learning rate that was tuned for it,
+ * unless `finding` says otherwise.
+ */
 export interface PaperExperiment {
   /** The ids of the methods that the paper presents. */
   methods: string[];
@@ -27,8 +30,10 @@ const atRank = (method: string, name: string, rank: number): RunInput => ({
   label: `${name}, rank ${rank}`,
   options: { rank },
 });
-/** Muon's default has a second tuned rate, for the other weights. The methods that it is held against have had only one. */
-const LEVEL_MUON: RunInput = { method: "muon", options: { fallbackLr: 0.004 } };
+/** Muon's defaults have two tuned learning rates, and its rivals' have one. This run gives up the second. */
+const ONE_RATE_MUON: RunInput = { method: "muon", label: "Muon, one tuned rate", options: { fallbackLr: 0.004 } };
+const ONE_RATE_NOTE =
+  "For equal tuning, this Muon trains the embedding, head and norms at an untuned learning rate of 0.004. With that rate tuned too, as on the leaderboard, Muon ends at 2.14.";
 
 export const PAPER_EXPERIMENTS: readonly PaperExperiment[] = [
   {
@@ -81,17 +86,17 @@ export const PAPER_EXPERIMENTS: readonly PaperExperiment[] = [
     methods: ["rmnp"],
     claim: "Normalizing the momentum's rows does Muon's job, without its matrix products.",
     watch: "Loss by step, then by time. Inspect has the diagonal dominance that the argument rests on.",
-    config: race([LEVEL_MUON, "rmnp"], PROBES),
+    config: race([ONE_RATE_MUON, "rmnp"], PROBES),
     outcome: "not",
-    finding: "RMNP's steps are cheaper, but it ends at 2.33 against Muon's 2.20.",
+    finding: `RMNP's steps are cheaper, but it ends at 2.33, against 2.20 for Muon with one tuned rate. ${ONE_RATE_NOTE}`,
   },
   {
     methods: ["low-rank-muon"],
     claim: "Orthogonalizing only a low-rank sketch of the momentum matches Muon.",
     watch: "The loss, and in Inspect the share of the momentum that the sketch keeps.",
-    config: race([LEVEL_MUON, "low-rank-muon"], PROBES),
+    config: race([ONE_RATE_MUON, "low-rank-muon"], PROBES),
     outcome: "not",
-    finding: "At a quarter of the rank it ends at 2.29 against Muon's 2.20.",
+    finding: `At a quarter of the rank it ends at 2.29, against 2.20 for Muon with one tuned rate. ${ONE_RATE_NOTE}`,
   },
   {
     methods: ["numuon"],
@@ -106,10 +111,9 @@ export const PAPER_EXPERIMENTS: readonly PaperExperiment[] = [
     methods: ["conda"],
     claim: "Adam in the momentum's singular basis beats AdamW, Muon and SOAP.",
     watch: "Steps to match AdamW. In Inspect, Conda's update spectrum lies between AdamW's and Muon's.",
-    config: race(["adamw", TWO_RATES_LABEL, LEVEL_MUON, "soap", "conda"], { spectra: true }),
+    config: race(["adamw", TWO_RATES_LABEL, ONE_RATE_MUON, "soap", "conda"], { spectra: true }),
     outcome: "partly",
-    finding:
-      "Conda ends at 2.22: well ahead of AdamW (2.34), but too close to call against two rates (2.25), SOAP (2.22) and Muon (2.20).",
+    finding: `Conda ends at 2.22: well ahead of AdamW (2.34), but too close to call against AdamW with two rates (2.25), SOAP (2.22) and Muon with one tuned rate (2.20). ${ONE_RATE_NOTE}`,
     beatsAdamW: true,
   },
   {
