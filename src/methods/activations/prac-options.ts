@@ -18,14 +18,17 @@ const MUON = muonOptions(
   { momentum: (_, earlier) => (isMuon(earlier) ? 0.95 : 0) },
 );
 
-/** The wrapped optimizer's own rate, but for AdamW, which was tuned again with and without the non-linear layers. */
+/** The wrapped optimizer's own learning rate. AdamW's was tuned again, with and without compressing the non-linear layers. */
 function rate(scale: Scale, { optimizer, nonlinear }: OptionValues): number {
   if (optimizer === "muon") return 0.016;
   if (optimizer === "sgd") return tuned(0.128, 0.064)(scale);
   return nonlinear === "all" ? tuned(0.008, 0.004)(scale) : 0.004;
 }
 
-/** A stale basis at a norm misleads every layer below it. Short runs keep the interval, as refreshing is most of the cost. */
+/**
+ * Compressing the norms' inputs calls for frequent refreshes, since a stale basis there distorts the gradient of every
+ * layer below. The interval is never under 5 steps, because refreshing is most of the method's cost.
+ */
 function refreshInterval(scale: Scale, { nonlinear }: OptionValues): number {
   const steps = nonlinear === "all" ? 5 : 25;
   return Math.max(5, stretched(steps)(scale));

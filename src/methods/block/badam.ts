@@ -7,7 +7,10 @@ import { adamOptions, interval, tuned } from "../parts/common-options.ts";
 import { descend } from "../parts/descent.ts";
 import { stepsSinceRestart } from "../parts/restarts.ts";
 
-/** About eight rounds, or two of fine-tuning, in turns of 10 to 100 steps. A shorter run still reaches every block. */
+/**
+ * The default number of steps for each block: 10 to 100, so that the run goes through all blocks about eight times, or
+ * twice in fine-tuning. A run that is too short for that still trains every block once.
+ */
 function usualInterval({ steps, layers, outer = "method", fineTuning }: Scale, earlier: OptionValues): number {
   const oneRound = steps / (outer === "method" && earlier.outer === "blocks" ? layers + 2 : layers);
   return Math.max(1, Math.floor(Math.min(100, oneRound, Math.max(10, oneRound / (fineTuning ? 2 : 8)))));
@@ -75,7 +78,7 @@ function optimizer({ options, stacks: all, outer: setting, draws }: MethodContex
       if (step.choose((t) => t > 1 && (t - 1) % interval === 0)) step.mark("switch");
     },
     hostProbes: (unit) => ({ active: (t) => Number(trains(unit, t)) }),
-    // Two rounds, since working memory is kept once allocated: only in the second does each block meet the most of it.
+    // Workspace stays allocated once it has grown, so only in the second round does every block train beside the largest.
     peakSteps: () =>
       Array.from({ length: 2 * count }, (_, period) => 1 + period * interval).filter(
         (t) =>

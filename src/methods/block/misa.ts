@@ -11,7 +11,7 @@ import { descend } from "../parts/descent.ts";
 import { activate, rescore, samplingWeights, select, UNSEEN } from "./importance.ts";
 import { heaviestSelections, leastBudget, modulesOf, refuseBudget, roomFor } from "./modules.ts";
 
-/** Options are settled before the text is read. Without a vocabulary, this errs on the side of fewer weights. */
+/** Options are resolved before the dataset is read, so the vocabulary is unknown. Taking it as 1 undercounts the weights. */
 const stacksAt = (scale: Scale): Stack[] => modelStacks({ vocabulary: 1, positions: scale.sequence, ...scale });
 const inCode = { applies: (options: OptionValues): boolean => options.variant === "code" };
 

@@ -26,10 +26,10 @@ function searchRank(errors: Expr, first: number, settings: Settings): Expr {
   const { growthEta, growthOmega, growthPhi, growthTau, threshold } = settings;
   const most = errors.columns;
   const divisor = errors.mul(growthOmega).add(growthPhi).exp().add(growthTau).abs().max(MIN_NORM);
-  // Asked this way round, the NaN of a diverged run stops the search, and the rank stays a number.
+  // A comparison with NaN is false, so a diverged run's error stops the search, and the rank stays finite.
   const growth = where(errors.greater(threshold), expr(growthEta).div(divisor).floor().max(1), 0);
-  // Where one round leads from each rank, counted from 0. Looking the table up in itself doubles the rounds,
-  // so the loop needs no readback.
+  // next[i] is the rank, counted from 0, that one round of the search reaches from rank i. Replacing it by
+  // next[next[i]] doubles the number of rounds, so the search ends without reading anything back from the device.
   let next = copy(growth.add(positions(2, most)).min(most - 1));
   for (let rounds = 1; rounds < most - first; rounds *= 2) next = gatherColumns(next, next);
   return next.slice(2, first - 1).add(1);

@@ -30,7 +30,7 @@ export function axesOf(length: number, level: number): number[] {
 /** Takes in this step's slice sums, and gives each slice's factor on the gradient. */
 function accumulate(total: Tensor, sums: Expr, order: number, { beta2, eps }: Context["options"]): Tensor {
   total.assign(total.mul(beta2).add(sums));
-  // Each sum is raised by itself, since the product of eight can underflow.
+  // Each axis takes its own root before the axes are multiplied, since a product of eight sums can underflow.
   return copy(total.add(eps).pow(-1 / (2 * order)));
 }
 

@@ -11,7 +11,7 @@ import { LIMITER_DEPARTURE, LIMITER_PROBE, limiterOption, NormLimiter, refuseLim
 import { BASIS_PROBES, onMatrices, probeBasis, subspaceOptions } from "./projected-adam.ts";
 import { adamGain } from "./recovery.ts";
 
-/** The authors' largest models keep Mini's scale at the root of this. */
+/** APOLLO-Mini's `scale` is at most the square root of this, which is the value in the authors' largest models. */
 const MINI_RANK_CAP = 128;
 
 const OPTIONS = {
@@ -70,7 +70,7 @@ export const apollo = defineMethod({
   variants: [
     {
       name: "APOLLO-Mini",
-      // The update's norm goes as scale·√rank, so this makes up for the usual rank.
+      // The update's norm is proportional to scale·√rank, so this scale gives rank 1 the norm of the default rank.
       options: (scale) => ({
         rank: 1,
         granularity: "tensor",

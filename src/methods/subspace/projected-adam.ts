@@ -40,7 +40,11 @@ export function onMatrices<V extends AdamSettings & { lr: number; weightDecay: n
   };
 }
 
-/** Carries the moments into another basis, C = P′ᵀP. The usual new V is exact for uncorrelated coordinates of mean zero. */
+/**
+ * Moves Adam's moments from the basis P into the basis P′, given C = P′ᵀP. The first moment becomes C·M. The second
+ * becomes `squares` if that is given, and otherwise (C∘C)·V, which is exact only if the gradient's coordinates in P are
+ * uncorrelated and have mean zero.
+ */
 export function rotateMoments({ first, second }: Adam, c: Tensor, squares?: Expr): void {
   second.assign(squares ?? matmul(c.square(), second));
   first?.assign(matmul(c, first));

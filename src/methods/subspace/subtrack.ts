@@ -40,11 +40,11 @@ type Context = RuleContext<Values>;
 function steepestTurn(space: Projection, a: Tensor): Svd {
   const r = space.project(a);
   const tangent = matmul(a.sub(space.lift(r)), r.T, { scale: 2 });
-  // Rounding leaves some of it within the basis.
+  // The tangent should be orthogonal to the basis. Subtract the part that rounding has left within it.
   return svd(matmul(space.basis, space.project(tangent), { scale: -1, plus: tangent }), { rank: 1 });
 }
 
-/** P with its direction v turned towards u. Nothing else would ever repair its rounding errors, hence the QR. */
+/** The basis P with its direction v rotated towards u. The QR keeps rounding errors from building up over refreshes. */
 function turned(basis: Tensor, { u, values, v }: Svd, stepSize: number): Tensor {
   const { sine, cosineLessOne } = rotationBy(values.mul(stepSize));
   const move = copy(matmul(basis, v).mul(cosineLessOne).add(u.mul(sine)));

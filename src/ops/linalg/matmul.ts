@@ -24,10 +24,13 @@ interface Tiling {
   groupSize: number;
 }
 
-/** On a CPU, the multiply-adds from which a kernel of its own pays for half a second of compiling within a short run. */
+/** On a CPU, a matmul with this many multiply-adds gets its own kernel: even a short run repays the half second of compiling. */
 const LARGE_PRODUCT = 2_000_000;
 
-/** GPUs want many threads with small tiles. On a CPU a load costs twenty multiply-adds, so tiles are as large as leaves a few. */
+/**
+ * GPUs want many threads with small tiles. On a CPU a load costs twenty multiply-adds, so it takes the largest tile
+ * that still divides the result among at least four threads.
+ */
 function tilingFor([stack, m, n]: Shape): Tiling {
   if (onHardware()) return { side: 4, block: 8, groupSize: 64 };
   const side = [16, 8].find((side) => Math.min(m, n) >= side && stack * m * n >= 4 * side * side) ?? 4;

@@ -65,7 +65,7 @@ export function corner(matrices: Tensor, rows: number, columns: number): Tensor 
   return matrices.slice(1, 0, rows).slice(2, 0, columns);
 }
 
-/** A result that may go unused. Fused with the next assignment, it could not be dropped, nor the work behind it. */
+/** Stores a result that may go unused in a kernel of its own. Unfused, it and the work behind it can be dropped by planning. */
 export function optional(value: Expr): Tensor {
   const result = copy(value);
   recording().flush();

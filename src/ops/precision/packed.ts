@@ -7,7 +7,7 @@ import { sum } from "../tensor/reduce.ts";
 import { Tensor, temporary } from "../tensor/tensor.ts";
 
 /**
- * What a tensor that has not been used yet would be if it were packed. It serves wherever any tensor does.
+ * The packed counterpart of a tensor that has not been used yet. It can be used like any other tensor.
  * Expressions decode it as they read, and the kernel that assigns it encodes. Assignments fused with that one
  * see the value before rounding. Any other kernel works on a short-lived float32 copy.
  */

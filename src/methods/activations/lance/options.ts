@@ -10,7 +10,7 @@ const isContinual = (options: OptionValues): boolean => options.continual === tr
 const compresses = (options: OptionValues): boolean => options.matrices === "compressed";
 const remembers = (options: OptionValues): boolean => isContinual(options) && compresses(options);
 
-/** Plain fine-tuning was tuned. A change of text is a larger shock, and takes the paper's rate. */
+/** The learning rate was tuned for plain fine-tuning. A continual run, whose dataset changes abruptly, takes the paper's. */
 function rate(_: unknown, earlier: OptionValues): number {
   if (earlier.optimizer === "adamw") return 0.004;
   return isContinual(earlier) ? 0.05 : 0.128;
