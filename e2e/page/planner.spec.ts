@@ -65,5 +65,5 @@ test("every method is planned at once, and so are the race's runs @slow", async 
   await expect(answerOf(page)).toHaveText("Every run fits in 16 GiB.");
   await expect(page.getByRole("rowheader")).toHaveCount((await cli.json("methods")).length);
   await app.choose("Replace the runs", "The runs of the race");
-  await expect(rowOf(page, "AdamW, two rates")).toContainText("Fits");
+  await expect(page.getByRole("rowheader")).toHaveText(["AdamW", "Muon", "Conda", "GaLore", "Adafactor"]);
 });
