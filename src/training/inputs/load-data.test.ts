@@ -31,6 +31,13 @@ describe("a user's text", () => {
     [new Blob(["a".repeat(999)]), /single character/],
   ])("%#: is refused with its cause", (text, message) => expect(prepare({}, { text })).rejects.toThrow(message));
 
+  test("is noted if its last tenth is unlike the rest, unless another file validates", async () => {
+    const text = new Blob([TEXT.repeat(9), "0123456789".repeat(40)]);
+    expect((await prepare({}, { text })).notices).toEqual([expect.stringMatching(/^a.txt: The last tenth .* unlike/)]);
+    const data = { file: "a.txt", validationFile: "b.txt" };
+    expect((await prepare({ data }, { text, validation: new Blob([TEXT]) })).notices).toEqual([]);
+  });
+
   test("says what was guessed", async () => {
     const text = new Blob([Buffer.from(`id,body\n${"1,un café noir\n".repeat(9)}`, "latin1")]);
     const { notices } = await prepare({ data: { file: "a.csv" } }, { text });
