@@ -23,10 +23,12 @@ To write your own, see [Adding a method](adding-a-method.md).
 - **Confirmed against** says what the method's reference cases, in \`tests/cases\`, were checked with. "Partly" means
   that the authors' code was adapted or run in pieces; the method's section says how.
 - **Defaults** suit small models and short runs, and are often not the paper's. Where one follows the experiment's size, it is
-  given for ${TRAINING_PRESETS.join(" / ")}. Step sizes were tuned on the first two only.
+  given for ${TRAINING_PRESETS.join(" / ")}. Learning rates, also called step sizes here, were tuned on the first two only.
+  The defaults shown are for pretraining with \`training.outer\` at \`method\`. Some differ in
+  [fair races and fine-tuning](fine-tuning.md); \`optiscope link CONFIG --json\` prints those that a config gets.
 - **Defaults in a reference case** are what \`optiscope replay\` gives to an option that a case leaves out, where that is not
   the default above. They are the paper's values, or those of its code.
-- In the formulas W is a weight, stored [out, in], and G its gradient. η is the scheduled step size and λ the weight decay,
+- In the formulas W is a weight, stored [out, in], and G its gradient. η is the scheduled learning rate and λ the weight decay,
   unless an option's meaning says otherwise. A hat marks a bias correction.`;
 
 function table(header: string[], rows: string[][]): string {
