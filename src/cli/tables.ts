@@ -32,6 +32,14 @@ function forgettingTable(rows: Summary[]): string | undefined {
   return `${table(["forgetting: loss on", ...texts], [before, ...after], texts)}\n`;
 }
 
+/** A sentence, if the runs share an AdamW for the outer weights. */
+export function sharedStateNote(rows: { sharedState?: number }[]): string[] {
+  const bytes = Math.max(...rows.map(({ sharedState = 0 }) => sharedState));
+  return bytes > 0
+    ? [`Of the optimizer state, ${formatBytes(bytes)} is the AdamW that the runs share for the outer weights.`]
+    : [];
+}
+
 function outcome({ status, diverged, seeds, verdict }: Summary, isBaseline: boolean): string {
   if (status === "failed") return "failed";
   if (diverged > 0) return seeds > 1 ? `${diverged} of ${seeds} seeds diverged` : "diverged";
@@ -66,8 +74,7 @@ export function resultsTable(results: Results, baseline: number, metric: Metric)
       `seed${training.seeds.length > 1 ? "s" : ""} ${training.seeds.join(", ")}; on ${[...adapters].join(" and ")}\n`,
     `${table(heading, cells, numeric)}\n`,
     forgettingTable(rows),
-    rows.some((row) => row.sharedState) &&
-      `Of each run's optimizer state, ${formatBytes(Math.max(...rows.map((row) => row.sharedState)))} is the AdamW that all share for the outer weights.`,
+    ...sharedStateNote(rows),
     ...troubles.map(
       (run) => `${run.label}, seed ${run.seed}, ${run.status}: ${run.reason ?? "no reason was recorded."}`,
     ),

@@ -14,6 +14,7 @@ import { parameterCount, plannedShape, planRun } from "../../training/step/memor
 import type { RunSetup } from "../../training/step/run-programs.ts";
 import { flagChoices } from "../chrome.ts";
 import { type Experiment, type FileLocations, loadExperiment, noteData } from "../experiment.ts";
+import { sharedStateNote } from "../tables.ts";
 import { print, printJson, table } from "../terminal.ts";
 import { whereaboutsFlags } from "../training.ts";
 
@@ -64,7 +65,14 @@ async function memory(source: string, flags: MemoryFlags): Promise<void> {
   const rows = config.runs.map((run) => {
     const plan = planRun({ ...run, model, weights, training }, profileOf(config));
     const memory = flags.twoBytes ? plan.twoBytes : plan.memory;
-    return { label: run.label, method: run.method, memory, ...(limit && { fits: memory.peak <= limit }) };
+    const sharedState = plan.sharedState / (flags.twoBytes ? 2 : 1);
+    return {
+      label: run.label,
+      method: run.method,
+      memory,
+      ...(sharedState > 0 && { sharedState }),
+      ...(limit && { fits: memory.peak <= limit }),
+    };
   });
   if (flags.json) return printJson(rows);
 
@@ -80,6 +88,7 @@ async function memory(source: string, flags: MemoryFlags): Promise<void> {
       `${formatCount(parameterCount(model))} parameters; ` +
       `${training.batch} × ${training.sequence} tokens a step; ${flags.twoBytes ? 2 : 4} bytes a number`,
     table(["run", ...headings, ...(limit ? [`in ${formatBytes(limit)}`] : [])], cells, headings),
+    ...sharedStateNote(rows),
     "This is a calculation: nothing was trained. Workspace is this engine's, which updates all layers at once.",
   ];
   print(paragraphs.join("\n\n"));

@@ -1,8 +1,8 @@
 import { z } from "zod";
 import { LIMITS } from "../../common/limits.ts";
-import { CORPUS_IDS } from "../../data/corpora.ts";
+import { CORPORA, CORPUS_IDS } from "../../data/corpora.ts";
 import { SHIPPED_MODEL_IDS } from "../../data/shipped-models.ts";
-import { TASK_IDS } from "../../data/tasks.ts";
+import { TASK_IDS, TASKS } from "../../data/tasks.ts";
 import { type OptionValues, OUTER_SETTINGS, type OuterSetting, type Scale } from "../../methods/options.ts";
 import { ACTIVATION_FORMATS, MATMUL_FORMATS, ROUNDINGS, STATE_FORMATS } from "../../model/precision.ts";
 import { ARCHITECTURES, type ArchitectureName } from "../../model/shape.ts";
@@ -160,6 +160,11 @@ export interface Config extends Omit<ParsedConfig, "$schema"> {
 /** Whether the data is examples, which are scored on their answers, rather than running text. */
 export function hasExamples({ task, answer }: Partial<DataConfig>): boolean {
   return task !== undefined || answer !== undefined;
+}
+
+/** The name of a built-in text or task, or else of the user's file. */
+export function datasetName({ corpus, task, file }: DataConfig): string {
+  return file ?? (task ? TASKS[task] : CORPORA[corpus ?? "moby-dick"]).name;
 }
 
 /** A run's `training.outer`. A run from scratch trains its outer weights even so, since they start at random. */

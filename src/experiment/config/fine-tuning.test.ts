@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { METHODS } from "../../methods/registry.ts";
-import { raceKey } from "./identity.ts";
+import { raceKey, resumeConflict } from "./identity.ts";
 import { resolveConfig } from "./resolve.ts";
 import { decodeLink, encodeLink } from "./share-link.ts";
 
@@ -47,6 +47,18 @@ test.each(METHODS.filter(({ options }) => options.interval).map(({ id }) => id))
     expect(runs[0].options.interval).toBeLessThanOrEqual(training.steps / 2);
   },
 );
+
+test("a config as the first release stored it is the same race as its link", () => {
+  const config = resolveConfig({ runs });
+  const { outer, ...training } = config.training;
+  const { forgetting, validationCurve, ...diagnostics } = config.diagnostics;
+  expect(raceKey({ ...config, training, diagnostics })).toBe(raceKey(config));
+});
+
+test("a race resumes though its files have moved", () => {
+  const at = (folder) => resolveConfig({ data: { file: `${folder}/a.txt`, validationFile: `${folder}/b.txt` }, runs });
+  expect(resumeConflict(at("here"), at("there"))).toBeUndefined();
+});
 
 describe("refusals", () =>
   test.each([

@@ -20,7 +20,8 @@ export interface RunIdentity {
 export function settingsKey(config: Config): string {
   const { runs: _, preset: __, diagnostics: ___, data, start, training, ...rest } = config;
   // Keys are stored in the browser, so a setting that does nothing must leave them as they are without it.
-  const { seeds: ____, outer, outerLr, ...schedule } = training;
+  // History holds configs as they were resolved then, which may lack `outer`.
+  const { seeds: ____, outer = "method", outerLr, ...schedule } = training;
   const outerWeights = outer === "method" ? undefined : [outer, outer === "shared" && outerLr];
   // A hash stands for a file, under any name and in any encoding.
   const text = [data.hash ?? data.task ?? data.corpus, data.tokens];
@@ -88,7 +89,7 @@ export function planKey({ model, training }: Config, run: RunConfig): string {
 export function resumeConflict(earlier: Config, config: Config): string | undefined {
   const content = ({ data, start, runs, ...rest }: Config): object => ({
     ...rest,
-    data: { ...data, file: undefined },
+    data: { ...data, file: undefined, validationFile: undefined },
     start: start?.hash,
     runs: runs.slice(0, earlier.runs.length).map((run) => ({ ...run, variant: undefined })),
   });

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { METHODS } from "../../methods/registry.ts";
 import { configSchema } from "../config/config.ts";
-import { optionsSchema, READY_RUNS } from "../config/runs.ts";
+import { CONTROL_RUNS, optionsSchema, READY_RUNS } from "../config/runs.ts";
 import { resultsSchema } from "../results/results.ts";
 import { ladderSchema, sweepSchema } from "../sweep/format.ts";
 
@@ -19,7 +19,10 @@ function configWithMethods(): Schema {
   const { runs } = config.properties as Record<string, Schema>;
   const run = runs.items as Required<Schema>;
   const spellings = METHODS.map((method) => [
-    ...new Set([method.id, ...READY_RUNS.filter((ready) => ready.method === method).map(({ label }) => label)]),
+    ...new Set([
+      method.id,
+      ...[...READY_RUNS, ...CONTROL_RUNS].filter((ready) => ready.method === method).map(({ label }) => label),
+    ]),
   ]);
   run.properties.method = { enum: spellings.flat() };
   run.allOf = METHODS.map((method, index) => ({

@@ -1,3 +1,4 @@
+import { VALIDATION_EXAMPLES } from "../../data/examples.ts";
 import type { AdapterInfo } from "../../gpu/device.ts";
 import { findMethod } from "../../methods/registry.ts";
 import type { RunConfig } from "../config/config.ts";
@@ -54,7 +55,9 @@ export function looseBound(
   tolerance?: number,
 ): (point: Point) => number {
   const largest = points.reduce((most, { value }) => Math.max(most, Math.abs(Number(value))), 0);
-  const predictions = data.examples?.validation ?? config.training.batch * config.training.sequence;
+  const predictions = data.examples
+    ? Math.min(VALIDATION_EXAMPLES, data.examples.validation)
+    : config.training.batch * config.training.sequence;
   const amplified = amplifiesRounding(run);
   return ({ step, scale = largest }) => {
     // Rounding grows as training goes on, so early steps are held much more tightly.

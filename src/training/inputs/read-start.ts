@@ -3,7 +3,6 @@ import { loadShippedModel } from "../../data/load-shipped-model.ts";
 import { type ModelFolder, readFolder, type TrainedModel, withCharacters } from "../../data/model-files/folder.ts";
 import { unknownCharacters } from "../../data/tokens.ts";
 import type { Config } from "../../experiment/config/config.ts";
-import { findMethod } from "../../methods/registry.ts";
 import { summarizeModel } from "./describe.ts";
 
 /** The starting model, grown by whatever characters of the texts it lacks. */
@@ -36,17 +35,10 @@ export async function readStart(
     throw refuse(["training", "sequence"], `The starting model takes at most ${maxSequence}.`);
   }
   const added = unknownCharacters(model.tokenizer, ...texts);
-  if (added.length > 0) notices.push(`Added to the starting model's alphabet, untrained: ${quote(added.join(""))}.`);
+  if (added.length > 0)
+    notices.push(
+      `Added to the starting model's alphabet, untrained: ${quote(added.join(""))}. They are learned only if the outer weights train, and so not while those are frozen.`,
+    );
   const grown = withCharacters(model, added);
   return { ...grown, shape: { ...grown.shape, positions: Math.max(grown.shape.positions, config.training.sequence) } };
-}
-
-/** A sentence for each method of the race that cannot fine-tune the starting model as it is. */
-export function startNotes({ start, runs }: Config): string[] {
-  const starting = new Set(
-    runs.flatMap(({ method, control }) => (start && control !== "from-scratch" && findMethod(method)) || []),
-  );
-  return [...starting].flatMap(({ name, losesStart }) =>
-    losesStart ? `${name} cannot truly fine-tune: it ${losesStart}, and trains on from there.` : [],
-  );
 }

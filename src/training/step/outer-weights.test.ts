@@ -27,9 +27,15 @@ describe.each(METHODS.map(({ id }) => id))("%s", (id) => {
   });
 });
 
-test.each(["shared", "frozen"])("every ready-made run can be planned for GPT-2 with a %s outer", (outer) => {
-  const model = { architecture: "gpt2", width: 16, ffn: 32, layers: 1 };
-  const runs = READY_RUNS.map(({ label }) => ({ method: label }));
-  const config = resolveConfig({ preset: "nano", model, training: { outer }, runs });
-  for (const run of config.runs) expect(planConfig(config, run).sharedState > 0, run.label).toBe(outer === "shared");
-});
+test.each(["shared", "frozen"])(
+  "every ready-made run can be planned for GPT-2, whose head is tied, with a %s outer",
+  (outer) => {
+    const model = { architecture: "gpt2", width: 16, ffn: 32, layers: 1 };
+    const runs = READY_RUNS.map(({ label }) => ({ method: label }));
+    const config = resolveConfig({ preset: "nano", model, training: { outer }, runs });
+    const [plain, ...others] = config.runs.map((run) => ({ run, bytes: planConfig(config, run).sharedState }));
+    expect(plain.bytes > 0).toBe(outer === "shared");
+    // Only a continual run, with a head for each text, has other outer weights than the rest.
+    for (const { run, bytes } of others) if (!run.options.continual) expect(bytes, run.label).toBe(plain.bytes);
+  },
+);

@@ -1,4 +1,5 @@
 import type { RunControl } from "../../experiment/config/config.ts";
+import { outerOf } from "../../experiment/config/config.ts";
 import { ProgramCache } from "../../gpu/program-cache.ts";
 import { type Profile, recording } from "../../gpu/recording.ts";
 import type { Calibration } from "../../methods/calibration.ts";
@@ -60,7 +61,10 @@ export class RunPrograms {
     const { training, options, precision, seed } = setup;
     const method = requireMethod(setup.method);
     const tasks = taskStarts(method, options, training.steps);
-    const model = tasks ? { ...setup.model, tiedHead: false } : setup.model;
+    // A method with tasks trains the head apart from the embedding, but shared or frozen ones are as in every other run.
+    const untied =
+      tasks && (tasks.length > 1 || outerOf({ outer: training.outer, control: setup.control }) === "method");
+    const model = untied ? { ...setup.model, tiedHead: false } : setup.model;
     this.tasks = tasks ?? [1];
     this.recorder = new StepRecorder({
       ...training,

@@ -6,7 +6,7 @@ import { DeviceLost, GpuUnavailable, type requestGpu } from "../../gpu/device.ts
 import { describeFolder, describeText } from "../inputs/describe.ts";
 import { loadRaceData } from "../inputs/load-data.ts";
 import type { RaceInputs } from "../inputs/race-inputs.ts";
-import { startNotes } from "../inputs/read-start.ts";
+import { runNotes } from "../inputs/run-notes.ts";
 import { withTaskSequence } from "../inputs/task-sequence.ts";
 import { type Sample, type SampleRequest, sampleOf } from "../inspection/samples.ts";
 import { adapterOf, DevicePool } from "../race/device-pool.ts";
@@ -173,7 +173,7 @@ export class RaceService implements RaceApi {
       const notify = (notice: string): void => this.update({ notice });
       const race = new RaceScheduler(data, seedRuns, gpu, this.devices, { changed: this.changed, notify });
       this.race = race;
-      const notice = [...data.notices, ...startNotes(config)].join("\n") || undefined;
+      const notice = [...data.notices, ...runNotes(config)].join("\n") || undefined;
       this.update({ phase: this.paused ? "paused" : "running", results: race.results, notice });
       await this.devices.trim(gpu);
       return race;

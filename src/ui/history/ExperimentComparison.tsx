@@ -21,20 +21,23 @@ export interface Compared {
 const letterOf = (index: number): string => (index < 26 ? String.fromCharCode(65 + index) : String(index + 1));
 
 function settingsOf({ config: { model, training, data, start }, adapter }: Results): Record<string, unknown> {
-  return { ...model, ...training, ...data, start: start?.folder, adapter: adapterName(adapter) };
+  return { ...model, ...training, ...data, start: start?.model ?? start?.folder, adapter: adapterName(adapter) };
 }
 
 /** The settings of one experiment in which another differs. */
 function differences(results: Results, all: Compared[]): string {
   const differs = ([key, value]: [string, unknown]): boolean =>
-    value !== undefined && key !== "hash" && all.some((other) => `${settingsOf(other.results)[key]}` !== `${value}`);
+    value !== undefined &&
+    !/hash$/i.test(key) &&
+    all.some((other) => `${settingsOf(other.results)[key]}` !== `${value}`);
   return Object.entries(settingsOf(results))
     .filter(differs)
     .map(([key, value]) => `${key} ${value}`)
     .join(" · ");
 }
 
-const textOf = ({ data }: Config): string => `${data.corpus ?? data.hash} ${data.tokens}`;
+const textOf = ({ data }: Config): string =>
+  `${data.corpus ?? data.task ?? data.hash} ${data.validationHash} ${data.tokens}`;
 
 /** The runs of several saved experiments, in one chart and one table. */
 export function ExperimentComparison({ experiments }: { experiments: Compared[] }): ReactElement {

@@ -1,4 +1,4 @@
-import { CORPORA } from "../../data/corpora.ts";
+import { datasetName } from "../../experiment/config/config.ts";
 import { refuseNewer } from "../../experiment/config/fields.ts";
 import { textKey, validationKey } from "../../experiment/config/identity.ts";
 import { asStopped, progressOf } from "../../experiment/results/progress.ts";
@@ -19,7 +19,7 @@ const FINISHED_WITH_MODELS = 5;
 export function titleOf({ name, config: { runs, data } }: HistoryEntry): string {
   const labels = runs.slice(0, 3).map(({ label }) => label);
   const more = runs.length > labels.length ? ` and ${runs.length - labels.length} more` : "";
-  return name ?? `${labels.join(" · ")}${more} on ${(data.corpus && CORPORA[data.corpus]?.name) ?? data.file}`;
+  return name ?? `${labels.join(" · ")}${more} on ${datasetName(data)}`;
 }
 
 function mapValues<A, B>(record: Record<string, A>, change: (value: A) => B): Record<string, B> {

@@ -4,6 +4,7 @@ import { LIMITS } from "../../common/limits.ts";
 import { PRESET_NAMES, PRESETS, type PresetName, TRAINING_PRESETS } from "../../experiment/config/presets.ts";
 import { ARCHITECTURE_NAMES } from "../../model/shape.ts";
 import { NumberField, SelectField } from "../kit/fields.tsx";
+import { OuterField } from "../setup/OuterField.tsx";
 import { Section } from "../setup/Section.tsx";
 import { MODEL_SIZES } from "../setup/Settings.tsx";
 import { choosePreset, editPlan, usePlanner } from "./store.ts";
@@ -105,6 +106,7 @@ export function ShapeSettings(): ReactElement {
       </Section>
       <Section title="Step" gist={`${training.batch} × ${training.sequence} tokens`}>
         {STEP_SIZES.map(([key, label, help]) => field("training", key, label, help, training[key]))}
+        <OuterField value={training.outer} onChange={setIn("training", "outer")} />
       </Section>
     </>
   );

@@ -2,7 +2,7 @@ import { FileText } from "lucide-react";
 import type { ReactElement } from "react";
 import { CORPORA, CORPUS_IDS, type CorpusId } from "../../data/corpora.ts";
 import { TASK_IDS, TASKS, type TaskId } from "../../data/tasks.ts";
-import { hasExamples, TOKEN_KINDS } from "../../experiment/config/config.ts";
+import { datasetName, hasExamples, TOKEN_KINDS } from "../../experiment/config/config.ts";
 import { PRESETS } from "../../experiment/config/presets.ts";
 import { Button } from "../kit/Button.tsx";
 import { SelectField } from "../kit/fields.tsx";
@@ -33,10 +33,7 @@ export function DataSettings(): ReactElement {
     ? { ...TASKS[data.task], credit: CORPORA.pronunciations.credit }
     : data.corpus && CORPORA[data.corpus];
   return (
-    <Section
-      title="Data"
-      gist={`${builtIn?.name ?? data.file} · ${hasExamples(data) ? "prompts and answers" : data.tokens}`}
-    >
+    <Section title="Data" gist={`${datasetName(data)} · ${hasExamples(data) ? "prompts and answers" : data.tokens}`}>
       <SelectField<CorpusId | TaskId | "">
         label="Text"
         value={data.task ?? data.corpus ?? ""}

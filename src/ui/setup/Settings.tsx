@@ -6,6 +6,7 @@ import { PRESETS, type PresetName, TRAINING_PRESETS } from "../../experiment/con
 import { ARCHITECTURE_NAMES } from "../../model/shape.ts";
 import { NumberField, SelectField } from "../kit/fields.tsx";
 import { edit, useExperiment } from "../state/experiment.ts";
+import { OuterField } from "./OuterField.tsx";
 import { Section } from "./Section.tsx";
 import { StartingWeights, startName } from "./StartingWeights.tsx";
 
@@ -24,11 +25,6 @@ const TRAINING_SIZES = [
   ["batch", "Batch", "Windows in a step."],
 ] as const;
 
-const OUTER_CHOICES = [
-  { value: "shared", label: "Shared AdamW" },
-  { value: "frozen", label: "Frozen" },
-  { value: "method", label: "By method" },
-];
 const OUTER_GISTS = { shared: "shared outer", frozen: "frozen outer", method: "outer by method" };
 
 const setIn = (section: "model" | "training", key: string) => (value: unknown) =>
@@ -132,13 +128,7 @@ export function TrainingSettings(): ReactElement {
         value={seeds[0]}
         onChange={(first) => setIn("training", "seeds")(seeds.map((_, index) => first + index))}
       />
-      <SelectField
-        label="Outer weights"
-        help="The embeddings, head, norms and biases. Under one shared AdamW, or frozen, they are the same in every run, and only the method differs. Left to each method, they can decide a race by themselves."
-        value={training.outer}
-        choices={OUTER_CHOICES}
-        onChange={setIn("training", "outer")}
-      />
+      <OuterField value={training.outer} onChange={setIn("training", "outer")} />
       {training.outer === "shared" && (
         <NumberField
           label="Outer rate"

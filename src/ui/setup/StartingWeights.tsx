@@ -27,6 +27,18 @@ export function startName({ model, folder }: NonNullable<Config["start"]>): stri
   return model ? `the ${SHIPPED_MODELS[model].name.toLowerCase()}` : `${folder}`;
 }
 
+/** Random outer weights must train, and a control has nothing left to control for. */
+function startAtRandom(): void {
+  const { config, slots } = useExperiment.getState();
+  const plain = config.runs.map(({ control }) => !control);
+  const kept = <T,>(items: T[]): T[] => (plain.includes(true) ? items.filter((_, index) => plain[index]) : items);
+  edit((draft) => {
+    delete draft.start;
+    draft.runs = kept(draft.runs);
+    if (draft.training.outer === "frozen") draft.training.outer = "shared";
+  }, kept(slots));
+}
+
 export function StartingWeights(): ReactElement {
   const start = useExperiment((state) => state.config.start);
   if (!start) return <ModelPicker label="Start from a trained model" />;
@@ -37,7 +49,7 @@ export function StartingWeights(): ReactElement {
         {start.model && SHIPPED_MODELS[start.model].description}
       </p>
       <ModelPicker label="Start from another model" />
-      <Button onClick={() => edit((draft) => void delete draft.start)}>Start from random weights</Button>
+      <Button onClick={() => startAtRandom()}>Start from random weights</Button>
     </>
   );
 }

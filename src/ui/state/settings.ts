@@ -1,5 +1,5 @@
 import type { Config, ConfigInput } from "../../experiment/config/config.ts";
-import { runKey } from "../../experiment/config/identity.ts";
+import { keyOf } from "../../experiment/config/identity.ts";
 import { draftOf, resolveNamed } from "./drafts.ts";
 
 export const SETTINGS = { pretraining: "Pretraining", "fine-tuning": "Fine-tuning" };
@@ -28,12 +28,14 @@ export function settingOf({ start }: Config): Setting {
   return start ? "fine-tuning" : "pretraining";
 }
 
-/** The experiment in the other setting. Runs that the visitor chose, their own file and their seeds come along. */
+/** The experiment in the other setting. Runs that the visitor chose come along at that setting's learning rates, as do their own file and their seeds. */
 export function inSetting(config: Config, setting: Setting, preset: Config["preset"]): ConfigInput {
   const fresh = opening(setting, preset);
-  const keysOf = ({ runs }: Config): string => runs.map(runKey).join();
+  const keysOf = (each: Config): string => keyOf(draftOf(each).runs);
   const untouched = keysOf(config) === keysOf(openingConfig(config.preset, settingOf(config)));
-  const chosen = draftOf(config).runs.filter(({ control }) => !control);
+  const chosen = draftOf(config)
+    .runs.filter(({ control }) => !control)
+    .map(({ options: { lr: _, ...options } = {}, ...run }) => ({ ...run, options }));
   const { seeds, sequence, batch } = config.training;
   const own = config.data.file !== undefined;
   return {
