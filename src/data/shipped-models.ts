@@ -23,7 +23,7 @@ export const SHIPPED_MODELS = {
     corpus: "mixed",
     texts: ["moby-dick", "pronunciations"],
     sequence: 64,
-    hash: "PENDING",
+    hash: "a77a1732a1d88802c114f053aee3fdbd",
   },
 } satisfies Record<string, ShippedModel>;
 
