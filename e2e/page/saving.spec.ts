@@ -1,6 +1,17 @@
 import { expect } from "@playwright/test";
 import { QUICK, test, withSteps } from "./app.ts";
 
+/** The runs' names in the browser's storage. Opening the history to look would save them first. */
+function storedLabels(page) {
+  return page.evaluate(async () => {
+    const resultOf = (request) => new Promise((resolve) => (request.onsuccess = () => resolve(request.result)));
+    const db = await resultOf(indexedDB.open("optiscope"));
+    const saved = await resultOf(db.transaction("experiments").objectStore("experiments").getAll());
+    db.close();
+    return saved.flatMap(({ config }) => config.runs.map(({ label }) => label));
+  });
+}
+
 test("what happens to a finished race is kept: a new name, compression, and an error that was mended", async ({
   app,
   page,
@@ -30,6 +41,7 @@ test("what happens to a finished race is kept: a new name, compression, and an e
 
   await app.expand("AdamW");
   await app.type("Name", "My best");
+  await expect.poll(() => storedLabels(page)).toEqual(["My best"]);
   const [download] = await Promise.all([page.waitForEvent("download"), app.choose("Model of My best", /^Download/)]);
   expect.soft(download.suggestedFilename()).toBe("my-best.zip");
   await expect.soft(await app.history()).toHaveText([/^My best on Moby/]);

@@ -57,7 +57,8 @@ describe("windows", () => {
       const batch = trainingBatch(dataset, { batch: 8, sequence: 8 }, 1, step);
       for (let row = 0; row < 8; row++) counts[batch[9 * row + 8] - 8]++;
     }
-    expect(counts.length).toBe(82);
+    // A window that runs off either end would add a key.
+    expect(Object.keys(counts)).toHaveLength(82);
     // The 99.9th percentile of χ² with 81 degrees of freedom.
     expect(counts.reduce((sum, count) => sum + (count - 400) ** 2 / 400, 0)).toBeLessThan(126);
   });

@@ -38,6 +38,18 @@ test("a link names a file but not its folder", () => {
   expect(decodeLink(encodeLink(own)).data).toEqual({ file: "notes.txt", hash: "ab", tokens: "characters" });
 });
 
+test("nor does it tell where the validation file and the starting model are kept", () => {
+  const own = resolveConfig({
+    data: { file: "notes.txt", validationFile: "/home/me/held.txt" },
+    start: { folder: "/home/me/mine/" },
+    runs: [{ method: "sgd" }],
+  });
+  expect(decodeLink(encodeLink(own))).toMatchObject({
+    data: { validationFile: "held.txt" },
+    start: { folder: "mine" },
+  });
+});
+
 test("a later version and a bomb are refused", () => {
   expect(() => decodeLink("#v2.abc")).toThrow(/version 2/);
   expect(() => decodeLink(packHash(" ".repeat(20e6)))).toThrow(/inflates to more than the limit of 1 MiB/);

@@ -109,6 +109,8 @@ test("late training losses may spike under the loose bound, but not shift", () =
   };
   expect(moved({ repeat: raise(220, 222) })).toEqual([]);
   expect(moved({ repeat: raise(200, 400) })).toEqual(["trainLoss median of steps 201 to 250"]);
+  expect(moved({ repeat: raise(50, 100) })).toEqual(["trainLoss median of steps 51 to 100"]);
+  expect(moved({ repeat: raise(350, 400) })).toEqual(["trainLoss median of steps 351 to 400"]);
 });
 
 test("a first-release curve ends on the loss over all windows", () => {

@@ -86,3 +86,9 @@ test("an unfinished race is provisional, and compared at the same step", () => {
   const [row] = summarize(results);
   expect(row).toMatchObject({ provisional: true, verdict: { difference: 0.5, provisional: true } });
 });
+
+test("so is a finished run's verdict while its baseline still trains", () => {
+  const results = race([2], [3]);
+  Object.assign(results.runs[1], { status: "running", valLoss: 3 }).series.valLoss.pop();
+  expect(summarize(results)[0].verdict).toMatchObject({ difference: 0.5, provisional: true });
+});

@@ -123,6 +123,13 @@ describe.each(PROFILES)("%s profile", (profile) => {
       chances.flatMap((row, i) => row.map((p, j) => (p - Number(j === wanted[i])) / rows)),
     );
   });
+
+  test("of targets that tie for the largest logit, only the first is a hit", async () => {
+    const row = range(257).map((i) => Number([3, 70, 256].includes(i)));
+    const targets = { count: 4, at: () => Uint32Array.of(0, 3, 70, 256) };
+    const got = await compute(profile, () => score(tensorOf([1, 4, 257], Array(4).fill(row).flat()), targets, 1));
+    expect([...got.accuracies]).toEqual([0, 1, 0, 0]);
+  });
 });
 
 test.each([2, 6, 16])("RoPE pairs channel i with i + size/2 in heads of %i, and can be undone", async (size) => {

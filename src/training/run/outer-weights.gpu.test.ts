@@ -61,6 +61,22 @@ describe.each(METHODS)("%s with %j", (method, options) => {
   });
 });
 
+test("shared outer weights are clipped even beside a method that turns clipping off", async () => {
+  // Adam ignores the size of a gradient unless it is near ε.
+  const training = { ...SHARED, clip: 1e-7, schedule: "constant", warmup: 0 };
+  await withRun(smallSetup("alada", { training }), async (run) => {
+    const outer = (tensors) => [...tensors].flatMap(([name, values]) => (isOuter(name) ? [...values] : []));
+    const [before, gradient] = [outer(await run.measure.weights()), outer(await exactGradients(run, 1))];
+    await trainTo(run, 1);
+    const factor = training.clip / Math.hypot(...gradient);
+    expectClose(
+      outer(await run.measure.weights()).map((value, i) => before[i] - value),
+      gradient.map((g) => (SHARED.outerLr * factor * g) / (factor * Math.abs(g) + 1e-8)),
+      1e-4,
+    );
+  });
+});
+
 test("BAdam's blocks are the layers alone once the outer weights are shared", async () => {
   const options = { order: "ascending", interval: SHARED.steps };
   const { all, moved } = await movedBy(smallSetup("badam", { options, training: SHARED }));

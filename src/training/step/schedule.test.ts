@@ -14,3 +14,13 @@ test.each([
 test.each([0, 1])("a warm-up of %i, even in a run of one step, gives finite factors", (warmup) => {
   expect(scheduleOf({ schedule: "cosine", warmup, steps: 1 })(1)).toBeCloseTo(warmup ? 1 : 0.1);
 });
+
+test.each([
+  [0.1, 24, 2],
+  [0.1, 26, 3],
+  // In floating point these products are just under 29 and just over 7.
+  [0.29, 100, 29],
+  [0.07, 100, 7],
+])("a warm-up of %d of %i steps takes the nearest whole number, %i", (warmup, steps, rise) => {
+  expect(scheduleOf({ schedule: "cosine", warmup, steps })(1)).toBe(1 / rise);
+});

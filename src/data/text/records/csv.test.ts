@@ -74,4 +74,8 @@ describe("quotes", () => {
   test("an unclosed one is reported where its row starts", async () => {
     await expect(read(`id,text\n\n9,"Wait," he said.\n${numbered}`)).rejects.toThrow(/starts on line 3, has a stray/);
   });
+
+  test("and Excel's line that names the delimiter counts as a line", async () => {
+    await expect(read(`sep=,\nid,text\n${numbered}9,"Wait," he said.\n`)).rejects.toThrow(/row "9,.*starts on line 7,/);
+  });
 });
