@@ -74,7 +74,7 @@ export const stableSpam = defineMethod({
   saves: [],
   departures: [
     "We follow the authors' code, in which a reset restarts the bias corrections of p, a and q but not their values. Spikes therefore pass for a while after each reset.",
-    "It takes the place of global clipping, so `training.clip` has no effect.",
+    "It takes the place of global clipping, so `training.clip` reaches none of the weights that it trains.",
   ],
   confirmed: { against: "authors' code" },
   options: OPTIONS,

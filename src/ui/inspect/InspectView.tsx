@@ -1,6 +1,6 @@
 import { Microscope } from "lucide-react";
 import { type ReactElement, useMemo, useState } from "react";
-import { formatLoss } from "../../common/format.ts";
+import { formatNumber } from "../../common/format.ts";
 import { LineChart } from "../chart/LineChart.tsx";
 import { Button } from "../kit/Button.tsx";
 import { SelectField } from "../kit/fields.tsx";
@@ -83,7 +83,7 @@ export function InspectView(): ReactElement {
           group={INSPECT_GROUP}
           curves={curvesBy(entries, (result) => result.matrices?.stableRank?.[matrix.name])}
           x={stepAxis(training.steps)}
-          y={{ label: "Stable rank", format: formatLoss }}
+          y={{ label: "Stable rank", format: formatNumber }}
           empty={reason(diagnostics.stableRank)}
         />
       </div>

@@ -104,11 +104,11 @@ export function ModelSettings(): ReactElement {
 
 export function TrainingSettings(): ReactElement {
   const { training, kernels } = useExperiment((state) => state.config);
-  const { steps, batch, sequence, seeds } = training;
+  const { steps, seeds } = training;
   return (
     <Section
       title="Training"
-      gist={`${plural(steps, "step")} of ${batch} × ${sequence} tokens · ${plural(seeds.length, "seed")} · ${OUTER_GISTS[training.outer]}`}
+      gist={`${plural(steps, "step")} · ${plural(seeds.length, "seed")} · ${OUTER_GISTS[training.outer]}`}
     >
       {sizeFields(TRAINING_SIZES, training, (key) => setIn("training", key))}
       <NumberField
