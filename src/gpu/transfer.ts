@@ -6,9 +6,15 @@ const READBACK_BYTES = 16 * 2 ** 10;
 /** One for each submit in flight, and one for a measurement between them. */
 const READBACK_BUFFERS = 4;
 
-/** The buffers that carry data to and from a device, shared by all of its machines. */
+interface Upload {
+  buffer: GPUBuffer;
+  params: GPUBindGroup;
+}
+
+/** The buffers that carry data to and from a device, shared by all of its executors. */
 export class Transfer {
-  private upload: { buffer: GPUBuffer; params: GPUBindGroup };
+  private readonly smallUpload: Upload;
+  private upload: Upload;
   private readonly permanent: GPUBuffer[];
   private spare: GPUBuffer[];
 
@@ -16,16 +22,16 @@ export class Transfer {
     private readonly device: GPUDevice,
     private readonly paramsLayout: GPUBindGroupLayout,
   ) {
-    this.upload = this.createUpload(UPLOAD_BYTES);
+    this.smallUpload = this.createUpload(UPLOAD_BYTES);
+    this.upload = this.smallUpload;
     this.permanent = Array.from({ length: READBACK_BUFFERS }, () => this.createReadback(READBACK_BYTES));
     this.spare = [...this.permanent];
   }
 
   /** Writes take effect in queue order, so the next submit can reuse the buffer while this one runs. */
-  send(bytes: Uint8Array<ArrayBuffer>): { buffer: GPUBuffer; params: GPUBindGroup } {
+  send(bytes: Uint8Array<ArrayBuffer>): Upload {
     if (bytes.length + MAX_PARAMS_BYTES > this.upload.buffer.size) {
-      this.upload.buffer.destroy();
-      this.upload = this.createUpload(2 ** Math.ceil(Math.log2(bytes.length)));
+      this.replaceUpload(this.createUpload(2 ** Math.ceil(Math.log2(bytes.length))));
     }
     this.device.queue.writeBuffer(this.upload.buffer, 0, bytes);
     return this.upload;
@@ -50,12 +56,15 @@ export class Transfer {
   trim(): void {
     for (const buffer of this.spare) if (!this.permanent.includes(buffer)) buffer.destroy();
     this.spare = this.spare.filter((buffer) => this.permanent.includes(buffer));
-    if (this.upload.buffer.size === UPLOAD_BYTES + MAX_PARAMS_BYTES) return;
-    this.upload.buffer.destroy();
-    this.upload = this.createUpload(UPLOAD_BYTES);
+    this.replaceUpload(this.smallUpload);
   }
 
-  private createUpload(bytes: number): { buffer: GPUBuffer; params: GPUBindGroup } {
+  private replaceUpload(upload: Upload): void {
+    if (this.upload !== this.smallUpload) this.upload.buffer.destroy();
+    this.upload = upload;
+  }
+
+  private createUpload(bytes: number): Upload {
     const usage = GPUBufferUsage.UNIFORM | GPUBufferUsage.COPY_SRC | GPUBufferUsage.COPY_DST;
     const buffer = this.device.createBuffer({ label: "transfer: upload", size: bytes + MAX_PARAMS_BYTES, usage });
     const entries = [{ binding: 0, resource: { buffer, size: MAX_PARAMS_BYTES } }];

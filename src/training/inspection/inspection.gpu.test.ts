@@ -43,7 +43,7 @@ test.each(["llama", "gpt2"])("compressing a %s costs loss, and less of it with w
   const setup = smallSetup("muon", { model: { architecture }, training: { steps: 40 } });
   await withRun(setup, async (run) => {
     await trainTo(run);
-    const validation = setup.batch(100, 0);
+    const validation = [{ windows: setup.batch(100, 0), sequence: setup.training.sequence }];
     const { truncated, whitened } = await compressionOf(run, { validation, calibration: (i) => setup.batch(i, 0) });
     const { loss } = await run.measure.score(validation);
     expect([truncated[0], whitened[0]]).toEqual([loss, loss]);

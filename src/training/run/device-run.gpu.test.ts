@@ -117,7 +117,8 @@ test("evaluation gives the training loss, for any number of windows, and disturb
   await withRun(setup, async (run) => {
     await trainTo(run, 5);
     const windows = setup.batch(6, 0);
-    const [first, rest] = [await run.measure.score(windows.slice(0, 9)), await run.measure.score(windows.slice(9))];
+    const score = (some) => run.measure.score([{ windows: some, sequence: 8 }]);
+    const [first, rest] = [await score(windows.slice(0, 9)), await score(windows.slice(9))];
     await run.measure.stableRanks();
     expectClose([(first.loss + 3 * rest.loss) / 4], [plain.losses[5]]);
     expect((await trainTo(run)).map(({ loss }) => loss)).toEqual(plain.losses.slice(5));
