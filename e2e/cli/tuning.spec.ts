@@ -21,7 +21,7 @@ test("two shards of a sweep, trained in a browser elsewhere, merge to the unshar
   expect((await cli.start([...sweep, "--out", "all.json"], withoutBrowser).ended).code).toBe(0);
 });
 
-test("a killed ladder goes on from its file, and reports the losses that run gives its tuned rungs", async ({
+test("a killed ladder goes on from its file, and reports the losses that run gives its tuned rungs @slow", async ({
   cli,
 }) => {
   cli.write("own.txt", "A ladder's trials read the experiment's own text. ".repeat(20));

@@ -1,7 +1,7 @@
 import { expect } from "@playwright/test";
 import { QUICK, test } from "./app.ts";
 
-test("a continual run draws its grid of texts, with the figures of its results", async ({ app, page }) => {
+test("a continual run draws its grid of texts, with the figures of its results @slow", async ({ app, page }) => {
   await app.race({ ...QUICK, runs: [{ method: "Continual, exact SGD", options: { taskSteps: 3 } }] });
   const { tasks, accuracy, loss, acc } = (await app.results()).runs[0].continual;
   expect(tasks).toHaveLength(3);

@@ -32,7 +32,7 @@ test("a reload offers to go on, to the same bits, and two tabs keep their own re
   await expect(page.getByText("% done")).toHaveCount(0);
 });
 
-test("experiments are renamed, compared, reopened with their models, and deleted", async ({ app, page }) => {
+test("experiments are renamed, compared, reopened with their models, and deleted @slow", async ({ app, page }) => {
   await app.race(QUICK);
   const first = await app.results();
   await app.section("Training");

@@ -21,7 +21,7 @@ async function drop(page, name, text) {
   await page.locator("body").dispatchEvent("drop", { dataTransfer });
 }
 
-test("a text in a legacy encoding trains, and its link asks for it and takes it however it is saved", async ({
+test("a text in a legacy encoding trains, and its link asks for it and takes it however it is saved @slow", async ({
   app,
   page,
   visitor,

@@ -5,7 +5,13 @@ import { withRunNames } from "../experiment/config/run-names.ts";
 import type { Moved } from "../experiment/results/check.ts";
 import { adapterName, type Results } from "../experiment/results/results.ts";
 import type { Spread } from "../experiment/results/statistics.ts";
-import { needsTwoRatesNote, type Summary, summarize, TWO_RATES_NOTE } from "../experiment/results/summary.ts";
+import {
+  needsTwoRatesNote,
+  reachNote,
+  type Summary,
+  summarize,
+  TWO_RATES_NOTE,
+} from "../experiment/results/summary.ts";
 import { describeVerdict, type Metric } from "../experiment/results/verdict.ts";
 import { describeShape } from "../model/shape.ts";
 import { table } from "./terminal.ts";
@@ -80,6 +86,7 @@ export function resultsTable(results: Results, baseline: number, metric: Metric)
     ),
     rows[0].provisional && "The ranking is provisional: not every run has reached the end of its schedule.",
     rows.length > 1 && training.seeds.length === 1 && 'One seed cannot tell a gain from luck: try "seeds": [1, 2, 3].',
+    reachNote(results, rows),
     needsTwoRatesNote(results, rows, baseline) && TWO_RATES_NOTE,
   ]
     .filter(Boolean)

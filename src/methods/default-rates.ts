@@ -9,8 +9,9 @@ const TABLES: Record<keyof typeof FACTORS, Partial<Record<string, number>>> = FA
 
 function rateFactor(id: string, { outer = "method", fineTuning, headOnly }: Scale): number {
   if (headOnly) return TABLES.fineTuning["head-only"] ?? 1;
-  const pretraining = outer === "method" ? undefined : TABLES[outer][id];
-  return (fineTuning ? TABLES.fineTuning[id] : undefined) ?? pretraining ?? 1;
+  // Fine-tuning wants smaller steps, so a method without a sweep of its own follows AdamW.
+  if (fineTuning) return TABLES.fineTuning[id] ?? TABLES.fineTuning.adamw ?? 1;
+  return outer === "method" ? 1 : (TABLES[outer][id] ?? 1);
 }
 
 /** A method's options, with a default learning rate that follows the setting. */

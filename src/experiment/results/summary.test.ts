@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { fakeResults } from "../../../tests/support/results.ts";
 import { band, margin } from "./statistics.ts";
-import { needsTwoRatesNote, summarize } from "./summary.ts";
+import { needsTwoRatesNote, reachNote, summarize } from "./summary.ts";
 import { describeVerdict } from "./verdict.ts";
 
 function race(adamw, muon) {
@@ -64,7 +64,15 @@ test("steps to match holds curves against the baseline's curve, whose windows ar
       [400, 3.01],
     ];
   expect(summarize(results).map(({ reach }) => reach.steps)).toEqual([400, 400]);
+  expect(reachNote(results, summarize(results))).toBeUndefined();
+});
+
+test("curves that end on other windows give a rough figure with a note, or none if they passed below that end", () => {
+  const results = race([3], [2]);
   for (const run of results.runs) run.curveWindows = undefined;
+  expect(summarize(results)[0].reach.steps).toBe(200);
+  expect(reachNote(results, summarize(results))).toContain("rough");
+  results.runs[1].series.valLoss[1] = [200, 2.9];
   expect(summarize(results).map(({ reach }) => reach)).toEqual([null, null]);
 });
 

@@ -47,13 +47,22 @@ export function defaultBaseline({ config }: Pick<Results, "config">): number {
   );
 }
 
-/**
- * The last point of a finished run's validation curve. A run on a text without `curveWindows` took that point on other
- * windows than the rest, so the curves have no like figure to be held against.
- */
-function curveEnd({ status, curveWindows, series }: RunResult): number | undefined {
-  const alike = curveWindows !== undefined || series.accuracy !== undefined;
-  return status === "finished" && alike ? series.valLoss.at(-1)?.[1] : undefined;
+/** A finished run on a text without `curveWindows` took its curve's last point on more windows than the others. */
+function endsOnOtherWindows({ status, curveWindows, series }: RunResult): boolean {
+  return status === "finished" && curveWindows === undefined && series.accuracy === undefined;
+}
+
+/** Where a finished run's validation curve ends. A last point from other windows is no use if the curve passed below it. */
+function curveEnd(run: RunResult): number | undefined {
+  const losses = run.series.valLoss.map(([, loss]) => loss);
+  const end = run.status === "finished" ? losses.at(-1) : undefined;
+  return endsOnOtherWindows(run) && end !== Math.min(...losses) ? undefined : end;
+}
+
+/** A sentence, if a table's "steps to match" rests on such a last point. */
+export function reachNote({ runs }: Pick<Results, "runs">, rows: Summary[]): string | undefined {
+  if (!runs.some(endsOnOtherWindows) || !rows.some(({ reach }) => reach)) return undefined;
+  return "Steps to match is rough here: these curves took their last point on more validation windows than the others. Train the runs again for an exact figure.";
 }
 
 function forgettingOver(seeds: readonly RunResult[]): Summary["forgetting"] {

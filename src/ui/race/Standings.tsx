@@ -6,6 +6,7 @@ import { spread } from "../../experiment/results/statistics.ts";
 import {
   defaultBaseline,
   needsTwoRatesNote,
+  reachNote,
   type Summary,
   summarize,
   TWO_RATES_LABEL,
@@ -122,6 +123,7 @@ export function Standings(): ReactElement {
   const ordered = rows[0].provisional
     ? rows
     : rows.toSorted((a, b) => (a.rank ?? rows.length + 1) - (b.rank ?? rows.length + 1));
+  const roughReach = reachNote(results, rows);
   const troubles = results.runs.filter(({ status, reason }) => reason && status !== "stopped");
   return (
     <Panel
@@ -183,6 +185,7 @@ export function Standings(): ReactElement {
           {label}, seed {seed}, {status}: {reason}
         </p>
       ))}
+      {roughReach && <p className="faint small">{roughReach}</p>}
       {needsTwoRatesNote(results, rows, baseline) && <TwoRatesNote entries={entries} />}
     </Panel>
   );
