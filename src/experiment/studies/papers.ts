@@ -161,7 +161,7 @@ export const PAPER_EXPERIMENTS: readonly PaperExperiment[] = [
     config: race(["badam", "MISA, uniform", "misa"], PROBES),
     outcome: "partly",
     finding:
-      "MISA ends at 2.38 against BAdam's 2.51. Uniform sampling does as well on two seeds of three, and averages 2.43.",
+      "MISA ends at 2.38 against BAdam's 2.51. Uniform sampling does as well on two seeds of three, and averages 2.43. But MISA trains the embedding and head at every step here, and BAdam does not. With one shared AdamW for those and both learning rates tuned, BAdam leads, 2.32 against 2.37, on the one seed tried.",
   },
   {
     methods: ["low-rank", "sltrain"],
