@@ -9,15 +9,15 @@ const RECORDS = "records/rates";
 
 /** For each setting and method, the learning rate that won its recorded sweep over the one that the method declares. */
 export function rateFactors(): Record<string, Record<string, number>> {
-  const tables: Record<string, Record<string, number>> = { shared: {}, frozen: {}, fineTuning: {} };
+  const tables: Record<string, Record<string, number>> = { shared: {}, frozen: {}, rhythm: {}, spelling: {} };
   for (const name of readdirSync(RECORDS).filter((file) => file.endsWith(".sweep.json"))) {
     const sweep = validateSweep(JSON.parse(readFileSync(`${RECORDS}/${name}`, "utf8")));
     for (const { run, best, complete } of sweepCurves(sweep)) {
       const { method, control } = sweep.config.runs[run];
       if (!complete || best === null || control === "from-scratch") continue;
-      const { outer, fineTuning, headOnly: _, ...sizes } = scaleOf(sweep.config, control);
+      const { outer, fineTuning, task, headOnly: _, ...sizes } = scaleOf(sweep.config, control);
       const declared = Number(withDefaults(requireMethod(method).options, {}, sizes).lr);
-      tables[fineTuning ? "fineTuning" : `${outer}`][control ?? method] = best / declared;
+      tables[`${fineTuning ? task : outer}`][control ?? method] = best / declared;
     }
   }
   return tables;

@@ -7,11 +7,11 @@ import FACTORS from "./rate-factors.json" with { type: "json" };
  */
 const TABLES: Record<keyof typeof FACTORS, Partial<Record<string, number>>> = FACTORS;
 
-function rateFactor(id: string, { outer = "method", fineTuning, headOnly }: Scale): number {
-  if (headOnly) return TABLES.fineTuning["head-only"] ?? 1;
-  // Fine-tuning wants smaller steps, so a method without a sweep of its own follows AdamW.
-  if (fineTuning) return TABLES.fineTuning[id] ?? TABLES.fineTuning.adamw ?? 1;
-  return outer === "method" ? 1 : (TABLES[outer][id] ?? 1);
+function rateFactor(id: string, { outer = "method", fineTuning, task, headOnly }: Scale): number {
+  if (!fineTuning && !headOnly) return outer === "method" ? 1 : (TABLES[outer][id] ?? 1);
+  // Any other data takes the rates of `rhythm`, and a method without a sweep of its own follows AdamW.
+  const factors = task === "spelling" ? { ...TABLES.rhythm, ...TABLES.spelling } : TABLES.rhythm;
+  return factors[headOnly ? "head-only" : id] ?? factors.adamw ?? 1;
 }
 
 /** A method's options, with a default learning rate that follows the setting. */

@@ -19,6 +19,8 @@ export interface Scale extends Pick<ModelShape, "architecture" | "width" | "laye
   outer?: OuterSetting;
   /** Whether defaults are to suit fine-tuning. */
   fineTuning?: boolean;
+  /** The built-in task, if the data is one. */
+  task?: string;
   /** The run is the control that trains nothing but the head. */
   headOnly?: boolean;
 }

@@ -199,6 +199,7 @@ export function scaleOf(
     batch,
     outer,
     fineTuning,
+    task: data.task,
     headOnly: control === "head-only",
   };
 }
