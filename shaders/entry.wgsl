@@ -1,4 +1,9 @@
 // The frame around every kernel.
+#if body.includes("quadSwap")
+enable subgroups;
+// The four threads of a quad take every branch together, which the compiler cannot see.
+diagnostic(off, subgroup_uniformity);
+#end
 #include bindings
 const THREADS = ${THREADS}u;
 

@@ -4,6 +4,8 @@
 // Or both are "scalar": that one kernel takes any strides and sizes.
 // With `terms` above 1 the products of a whole stack are added up. With `parts` above 1, k is cut into chunks,
 // and c gets one stack for each.
+// Where a workgroup is a quad of 2 × 2 tiles, each thread loads half its rows and columns, and has the other half from the
+// neighbour that needs the same. It numbers its own half first, so `flip` turns its numbers into the tile's.
 struct Params {
   m: u32, n: u32, k: u32, members: u32, terms: u32, chunk: u32, tilesDown: u32, tilesAcross: u32,
   aMember: u32, aOuter: u32, aK: u32, bMember: u32, bOuter: u32, bK: u32,
@@ -14,8 +16,10 @@ struct Params {
 #for i in 4
 var<storage> ${["a", "b", "c", "plus"][i]}: array<${PACKED ? "vec4f" : "f32"}>;
 #end
+#let SHARES = HAS_QUADS && BLOCK === 2
 #let QUADS = COLUMNS / 4
-#let operands = [["a", A, ROWS, "row", "m"], ["b", B, COLUMNS, "column", "n"]]
+#let operands = [["a", A, SHARES ? ROWS / 2 : ROWS, "row", "m"], ["b", B, SHARES ? COLUMNS / 2 : COLUMNS, "column", "n"]]
+#let swaps = ["quadSwapX", "quadSwapY"]
 #let at = (x, mode, i, k) => (mode === "k" ? x + i + "[" + k + "]" : mode === "outer" ? x + (i >> 2) + "_" + k + "[" + (i & 3) + "]" : x + i + "_" + k)
 
 fn put(member: u32, row: u32, column: u32, sums: ${PACKED ? "vec4f" : "f32"}) {
@@ -34,7 +38,14 @@ fn run(index: u32, lane: u32) {
   let column = (block % across * ${BLOCK}u + index % ${BLOCK}u) * ${COLUMNS}u;
   let row = (block / across % down * ${BLOCK}u + index / ${BLOCK}u % ${BLOCK}u) * ${ROWS}u;
   let slot = block / (across * down);
+#if SHARES
+  let a_flip = index % 2u * ${ROWS / 2}u;
+  let b_flip = index / 2u % 2u * ${COLUMNS / 2}u;
+#else
+  const a_flip = 0u;
+  const b_flip = 0u;
   if (row >= params.m || column >= params.n) { return; }
+#end
   let first = slot / params.members * params.chunk;
   let end = min(first + params.chunk, params.k);
 
@@ -43,11 +54,11 @@ fn run(index: u32, lane: u32) {
 #let [x, mode, size, start, limit] = operands[side]
 #if mode === "outer"
 #for i in size / 4
-  let ${x}_line${i} = min(${start} + ${4 * i}u, params.${limit} - 4u) / 4u;
+  let ${x}_line${i} = min(${start} + ${x}_flip + ${4 * i}u, params.${limit} - 4u) / 4u;
 #end
 #else
 #for i in size
-  let ${x}_line${i} = min(${start} + ${i}u, params.${limit} - 1u) * params.${x}Outer ${mode === "k" ? "/ 4u" : ""};
+  let ${x}_line${i} = min(${start} + ${x}_flip + ${i}u, params.${limit} - 1u) * params.${x}Outer ${mode === "k" ? "/ 4u" : ""};
 #end
 #end
 #end
@@ -66,12 +77,19 @@ fn run(index: u32, lane: u32) {
       let ${x}_at = (member * params.${x}Member + k) / 4u;
 #for i in size
       let ${x}${i} = ${x}[${x}_at + ${x}_line${i}];
+#if SHARES
+      let ${x}${size + i} = ${swaps[side]}(${x}${i});
+#end
 #end
 #else
+#let lines = mode === "outer" ? size / 4 : size
 #for k in 4
       let ${x}_at${k} = (member * params.${x}Member + ${PACKED ? "(k + " + k + "u)" : "min(k + " + k + "u, end - 1u)"} * params.${x}K) ${mode === "outer" ? "/ 4u" : ""};
-#for i in (mode === "outer" ? size / 4 : size)
+#for i in lines
       let ${x}${i}_${k} = ${x}[${x}_at${k} + ${x}_line${i}];
+#if SHARES
+      let ${x}${lines + i}_${k} = ${swaps[side]}(${x}${i}_${k});
+#end
 #end
 #end
 #end
@@ -91,15 +109,15 @@ fn run(index: u32, lane: u32) {
 #if PACKED
 #for i in ROWS
 #for j in QUADS
-  put(slot, row + ${i}u, column + ${4 * j}u, sum${i}_${j});
+  put(slot, row + (${i}u ^ a_flip), column + (${4 * j}u ^ b_flip), sum${i}_${j});
 #end
 #end
 #else
   // A loop over the rows compiles in half the time that writing every word out would.
   var sums = array(${Array.from({ length: ROWS * QUADS }, (_, e) => "sum" + Math.floor(e / QUADS) + "_" + (e % QUADS)).join(", ")});
-  for (var i = 0u; i < min(${ROWS}u, params.m - row); i++) {
+  for (var i = 0u; i < ${SHARES ? ROWS + "u" : "min(" + ROWS + "u, params.m - row)"}; i++) {
 #for j in COLUMNS
-    put(slot, row + i, column + ${j}u, sums[i * ${QUADS}u + ${j >> 2}u][${j & 3}]);
+    put(slot, row + (i ^ a_flip), column + (${j}u ^ b_flip), sums[i * ${QUADS}u + ${j >> 2}u][${j & 3}]);
 #end
   }
 #end

@@ -105,7 +105,10 @@ export async function findAdapter(): Promise<{ adapter: GPUAdapter; info: Adapte
 
 export async function requestGpu({ profile = "auto" }: { profile?: Profile | "auto" } = {}): Promise<Gpu> {
   const { adapter, info } = await findAdapter();
-  const requiredFeatures = (["timestamp-query"] as const).filter((feature) => adapter.features.has(feature));
+  // Only with subgroups of four is a workgroup of four sure to be one quad.
+  const wanted: GPUFeatureName[] =
+    adapter.info?.subgroupMaxSize === 4 ? ["timestamp-query", "subgroups"] : ["timestamp-query"];
+  const requiredFeatures = wanted.filter((feature) => adapter.features.has(feature));
   const device = await adapter.requestDevice({ requiredFeatures });
   return new Gpu(device, info, profile !== "auto" ? profile : info.software ? "software" : "hardware");
 }

@@ -49,7 +49,7 @@ export class PipelineCache {
     // On demand, so that only what has a device loads a WGSL parser: not the page's own thread, the planner or Node.
     this.reflection ??= import("./reflection.ts");
     const { reflect } = await this.reflection;
-    const { code, signature, elementWords } = assembleShader(dispatch);
+    const { code, signature, elementWords } = assembleShader(dispatch, device.features.has("subgroups"));
     const { paramsBytes, paramsView, storageLayout: descriptor } = reflect(signature);
     if (paramsBytes > MAX_PARAMS_BYTES)
       throw new Error(`Kernel ${label} has more than ${MAX_PARAMS_BYTES} bytes of parameters.`);

@@ -44,13 +44,14 @@ export function shaderKey(dispatch: Dispatch): string {
   return JSON.stringify([dispatch.kernel, dispatch.constants, dispatch.threadsPerCall, dispatch.groupSize, tensors]);
 }
 
-export function assembleShader(dispatch: Dispatch): Shader {
+/** `hasQuads` says that a workgroup of four threads is one quad, within which they can swap values. */
+export function assembleShader(dispatch: Dispatch, hasQuads = false): Shader {
   const { kernel, constants, threadsPerCall = 1, groupSize = DEFAULT_GROUP_SIZE } = dispatch;
   const bindings = bindingsOf(dispatch);
   if (bindings.length > MAX_BINDINGS) throw new Error(`Kernel ${kernel} uses more than ${MAX_BINDINGS} storages.`);
   const tensors = new Map(tensorsOf(dispatch));
   const given = Object.fromEntries([...tensors.keys()].map((name) => [name, true]));
-  const source = expand(kernel, { ...constants, THREADS: threadsPerCall, given });
+  const source = expand(kernel, { ...constants, THREADS: threadsPerCall, HAS_QUADS: hasQuads, given });
 
   const types: string[] = [];
   const elementWords = new Map<string, number>();

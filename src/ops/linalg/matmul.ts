@@ -27,6 +27,9 @@ interface Tiling {
 /** On a CPU, a matmul with this many multiply-adds gets its own kernel: even a short run repays the half second of compiling. */
 const LARGE_PRODUCT = 2_000_000;
 
+/** A square of four threads that share their loads is about a third faster, which pays for so many idle tiles. */
+const MOST_PADDING = 1.25;
+
 /**
  * GPUs want many threads with small tiles. On a CPU a load costs twenty multiply-adds, so it takes the largest tile
  * that still divides the result among at least four threads.
@@ -34,7 +37,9 @@ const LARGE_PRODUCT = 2_000_000;
 function tilingFor([stack, m, n]: Shape): Tiling {
   if (onHardware()) return { side: 4, block: 8, groupSize: 64 };
   const side = [16, 8].find((side) => Math.min(m, n) >= side && stack * m * n >= 4 * side * side) ?? 4;
-  return { side, block: 1, groupSize: 4 };
+  const [down, across] = [Math.ceil(m / side), Math.ceil(n / side)];
+  const quadsFit = side >= 8 && roundUp(down, 2) * roundUp(across, 2) <= MOST_PADDING * down * across;
+  return { side, block: quadsFit ? 2 : 1, groupSize: 4 };
 }
 
 /** Some drivers cut a thread's loops short after some tens of thousands of iterations. */
