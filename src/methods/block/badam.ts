@@ -1,11 +1,7 @@
-import type { Member, Stack } from "../../model/stack.ts";
-import { adamwUpdate } from "../elementwise/adamw.ts";
-import { fallbackRule } from "../fallback.ts";
-import { defineMethod, everything, type MethodContext, type Optimizer, type Unit } from "../method.ts";
+import { defineMethod, type MethodContext, type Optimizer } from "../method.ts";
 import { choice, type OptionValues, type Scale, type ValuesOf } from "../options.ts";
 import { adamOptions, interval, tuned } from "../parts/common-options.ts";
-import { descend } from "../parts/descent.ts";
-import { stepsSinceRestart } from "../parts/restarts.ts";
+import { ACTIVE_PROBE, blockDescent, blocksOf } from "./block-descent.ts";
 
 /**
  * The default number of steps for each block: 10 to 100, so that the run goes through all blocks about eight times, or
@@ -30,26 +26,14 @@ const OPTIONS = {
 };
 type Values = ValuesOf<typeof OPTIONS>;
 
-const OUTSIDE = -1;
 /** Layers are alike, so a plan of a deep model looks only at so many blocks from either end. */
 const PLANNED_BLOCKS = 2;
 
-/** Numbers the blocks from input to output: what precedes the layers, each layer, and what follows them. */
-function numberBlocks(stacks: Stack[], outer: Values["outer"]): { count: number; blockOf(member: Member): number } {
-  const members = stacks.flatMap((stack) => stack.members);
-  const firstInLayer = Math.min(...members.flatMap(({ layer, order }) => (layer === undefined ? [] : [order])));
-  const place = ({ layer, order }: Member): number => layer ?? (order < firstInLayer ? -1 : Number.MAX_SAFE_INTEGER);
-  const inBlocks = members.filter(({ layer }) => outer === "blocks" || layer !== undefined);
-  const places = [...new Set(inBlocks.map(place))].sort((a, b) => a - b);
-  return { count: places.length, blockOf: (member) => places.indexOf(place(member)) };
-}
-
-function optimizer({ options, stacks: all, outer: setting, draws }: MethodContext<Values>): Optimizer<Values> {
-  const { interval, order } = options;
-  const [stacks, outer] =
-    setting === "method" ? [all, options.outer] : [all.filter(({ role }) => role === "matrix"), "frozen" as const];
-  const { count, blockOf } = numberBlocks(stacks, outer);
-  const block = (unit: Unit): number => blockOf(unit.members[0]);
+function optimizer(context: MethodContext<Values>): Optimizer<Values> {
+  const { options, draws } = context;
+  const { interval, order, inner } = options;
+  const blocks = blocksOf(context, options.outer);
+  const { count } = blocks;
 
   let shuffled = { round: -1, blocks: [0] };
   const activeAt = (t: number): number => {
@@ -61,23 +45,9 @@ function optimizer({ options, stacks: all, outer: setting, draws }: MethodContex
     }
     return shuffled.blocks[slot];
   };
-  const trains = (unit: Unit, t: number): boolean =>
-    block(unit) === OUTSIDE ? outer === "always" : block(unit) === activeAt(t);
 
   return {
-    takes: everything,
-    unitOf: blockOf,
-    trains,
-    rule: (context) => {
-      const { unit, weight, options: own } = context;
-      if (block(unit) === OUTSIDE) return fallbackRule(context);
-      if (own.inner === "adam") return adamwUpdate(context, own, stepsSinceRestart(interval));
-      return (gradient, step) => descend(weight, gradient, step.rate(own.lr), own.weightDecay);
-    },
-    before: (step) => {
-      if (step.choose((t) => t > 1 && (t - 1) % interval === 0)) step.mark("switch");
-    },
-    hostProbes: (unit) => ({ active: (t) => Number(trains(unit, t)) }),
+    ...blockDescent<Values>(blocks, { interval, inner, isActive: (block, t) => block === activeAt(t) }),
     // Workspace stays allocated once it has grown, so only in the second round does every block train beside the largest.
     peakSteps: () =>
       Array.from({ length: 2 * count }, (_, period) => 1 + period * interval).filter(
@@ -110,6 +80,6 @@ export const badam = defineMethod({
   ],
   confirmed: { against: "authors' code" },
   options: OPTIONS,
-  probes: { active: { label: "Active", help: "1 while the weight trains, 0 while it is frozen." } },
+  probes: ACTIVE_PROBE,
   optimizer,
 });

@@ -1,5 +1,6 @@
 import type { Method } from "../method.ts";
 import { badam } from "./badam.ts";
+import { lisa } from "./lisa.ts";
 import { misa } from "./misa.ts";
 
-export const BLOCK: Method[] = [badam, misa];
+export const BLOCK: Method[] = [badam, lisa, misa];
