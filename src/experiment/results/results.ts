@@ -54,11 +54,19 @@ export const runResultSchema = z.object({
     .optional()
     .describe("With start.model: the validation loss on each of that model's own texts, before and after the run."),
   stepMs: z.number().nullable().describe("Without compiling, evaluation or diagnostics."),
+  modelMs: z.number().optional().describe("The part of stepMs that is the forward and the backward pass."),
+  updateMs: z.number().optional().describe("The rest of stepMs: the optimizer's work."),
   dispatchesPerStep: z.number().nullable(),
   memory: memorySchema,
   sharedState: count
     .optional()
     .describe("With a shared outer: the bytes of memory.optimizerState that are that AdamW's."),
+  meanState: z.number().optional().describe("Bytes of optimizer state in use, as a mean over the steps."),
+  stableRank: z.number().optional().describe("The last point of series.stableRank."),
+  compressedLoss: z.number().optional().describe("The loss of compression.truncated with 60% of the numbers removed."),
+  taskLoss: z.number().optional().describe("In a continual run: the mean final loss on all its texts."),
+  taskAccuracy: z.number().optional().describe("In a continual run: continual.acc."),
+  backwardTransfer: z.number().optional().describe("In a continual run: continual.bwt."),
   series: z
     .object({
       trainLoss: series,

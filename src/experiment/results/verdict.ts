@@ -6,7 +6,7 @@ import { aligned, known, margin, mean } from "./statistics.ts";
 export type Metric = "valLoss" | "accuracy";
 
 /** Other kernels alone move a final loss by this much, however well the seeds agree. As accuracy, it is 5 of 1,024. */
-const ROUNDING_NOISE = 0.005;
+export const ROUNDING_NOISE = 0.005;
 
 export interface Verdict {
   /** "diverged" and "baseline diverged" hold if any seed did: leaving it out would flatter the rest. */

@@ -31,8 +31,11 @@ export function trialSeeds({ config, tuningSeed }: Sweep): number[] {
   return tuningSeed === undefined ? config.training.seeds : [tuningSeed];
 }
 
+/** A continual run is judged on all its texts: by the first alone, the run that learns least from the others would win. */
 export function outcomeOf(trials: Trial[], seeds: number): Outcome {
-  const losses = trials.flatMap(({ status, valLoss }) => (status === "finished" && valLoss !== null ? valLoss : []));
+  const losses = trials.flatMap(({ status, valLoss, taskLoss }) =>
+    status === "finished" && valLoss !== null ? (taskLoss ?? valLoss) : [],
+  );
   if (losses.length === seeds) return { status: "finished", valLoss: spread(losses) };
   const status = (["diverged", "failed"] as const).find((bad) => trials.some((trial) => trial.status === bad));
   return { status: status ?? "pending", valLoss: null };

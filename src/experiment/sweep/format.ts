@@ -11,8 +11,15 @@ export const MAX_SEED = 2 ** 32 - 1;
 export const trialSchema = z.object({
   run: z.int().min(0).describe("An index into the config's runs."),
   value: z.number(),
-  ...runResultSchema.pick({ seed: true, status: true, reason: true, valLoss: true, accuracy: true, memory: true })
-    .shape,
+  ...runResultSchema.pick({
+    seed: true,
+    status: true,
+    reason: true,
+    valLoss: true,
+    accuracy: true,
+    taskLoss: true,
+    memory: true,
+  }).shape,
 });
 
 const gridsSchema = z.array(z.array(z.number()).max(LIMITS.sweepPoints));

@@ -3,6 +3,7 @@ import { exampleCount } from "../../data/examples.ts";
 import { type ModelFolder, readFolder, writeFolder } from "../../data/model-files/folder.ts";
 import { scaleOf } from "../../experiment/config/config.ts";
 import type { RunIdentity } from "../../experiment/config/identity.ts";
+import { finalFigures } from "../../experiment/results/final-figures.ts";
 import { finalCost, validationCost } from "../../experiment/results/measuring-cost.ts";
 import type { Compression, RunResult } from "../../experiment/results/results.ts";
 import type { Gpu } from "../../gpu/device.ts";
@@ -147,6 +148,7 @@ export class SeedRun {
       if (this.data.dataset.kind === "text") this.result.curveWindows = this.evaluations.windows;
       if (forgetting) this.result.forgetting = forgetting;
       if (compression) this.result.compression = compression;
+      Object.assign(this.result, finalFigures(this.result));
     }
   }
 
