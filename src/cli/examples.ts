@@ -30,6 +30,7 @@ const EXAMPLES: Record<string, string[]> = {
   pytorch: ["rule.py > my_optimizer.py", "muon --rule > rule.py"],
   replay: ["my-case.json --json"],
   leaderboard: ["--out leaderboard.json --resume"],
+  record: ["", "--shard 1/2"],
   browser: ["--port 9333"],
   "install-browser": [""],
 };

@@ -13,6 +13,7 @@ import { addMemory } from "./commands/memory.ts";
 import { addMerge } from "./commands/merge.ts";
 import { addMethods } from "./commands/methods.ts";
 import { addPytorch } from "./commands/pytorch.ts";
+import { addRecord } from "./commands/record.ts";
 import { addReplay } from "./commands/replay.ts";
 import { addRunCommand } from "./commands/run.ts";
 import { addServe } from "./commands/serve.ts";
@@ -35,6 +36,7 @@ const COMMANDS = [
   addPytorch,
   addReplay,
   addLeaderboard,
+  addRecord,
   addBrowser,
   addInstallBrowser,
 ];

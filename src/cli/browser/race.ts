@@ -28,6 +28,8 @@ export interface RaceOptions {
   /** Called a few times a second, and awaited. */
   onProgress?(progress: Progress): void | Promise<void>;
   onNotice?(notice: string): void;
+  /** Keeps what the race before has loaded: its data, and any run that the two have in common. */
+  reuse?: boolean;
 }
 
 export async function sendInputs(
@@ -56,11 +58,11 @@ export async function snapshot({ api }: Session): Promise<Results> {
   return asStopped(results);
 }
 
-/** Trains `config` afresh. */
+/** Trains `config`, afresh unless `reuse` is set. */
 export async function race(session: Session, config: Config, options: RaceOptions = {}): Promise<Results> {
-  const { inputs, signal, onProgress, onNotice } = options;
+  const { inputs, signal, onProgress, onNotice, reuse } = options;
   const { api } = session;
-  await api.evaluate(({ client }) => client.reset());
+  if (!reuse) await api.evaluate(({ client }) => client.reset());
   const ended = api
     .evaluate(async ({ client }, given) => (await client.start(given.config, given.inputs)).error ?? null, {
       config,

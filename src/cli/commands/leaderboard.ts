@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 import { formatJson } from "../../experiment/config/json.ts";
-import { leaderboardConfig, slimmed } from "../../experiment/studies/leaderboard.ts";
+import { defaultsConfig } from "../../experiment/studies/leaderboard.ts";
+import { slimmed } from "../../experiment/studies/slim-results.ts";
 import { writeAtomically } from "../files.ts";
 import { checkReportFlags } from "../report.ts";
 import { isUnfinished } from "../saving.ts";
@@ -8,7 +9,7 @@ import { browserFlags } from "../training.ts";
 import { type RunFlags, train } from "./run.ts";
 
 async function leaderboard(flags: Omit<RunFlags, "resume"> & { out: string; resume?: boolean }): Promise<void> {
-  const config = leaderboardConfig();
+  const config = defaultsConfig();
   checkReportFlags(flags, config, []);
   const results = await train({ config, paths: {} }, { ...flags, resume: flags.resume ? flags.out : undefined });
   if (!isUnfinished(results)) await writeAtomically(flags.out, formatJson(slimmed(results)));

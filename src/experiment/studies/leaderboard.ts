@@ -1,25 +1,44 @@
 import { METHODS } from "../../methods/registry.ts";
-import type { Config } from "../config/config.ts";
+import { GALLERY } from "../../rules/gallery.ts";
+import type { Config, RunInput } from "../config/config.ts";
 import { resolveConfig } from "../config/resolve.ts";
-import { SHORT_DIGITS } from "../results/check.ts";
-import type { Results, RunResult } from "../results/results.ts";
+import { CONTROL_RUNS } from "../config/runs.ts";
 import { TWO_RATES_LABEL } from "../results/summary.ts";
+import { SEEDS, type Study, studyConfig, TIMED_STEPS } from "./protocol.ts";
 
-/** Every method at its defaults, and the baseline that most of them have to beat. */
-export function leaderboardConfig(): Config {
-  const names = METHODS.flatMap(({ id }) => (id === "adamw" ? [id, TWO_RATES_LABEL] : id));
-  return resolveConfig({ preset: "nano", training: { seeds: [1, 2, 3] }, runs: names.map((method) => ({ method })) });
+export const LEADERBOARD_SETTINGS = ["pretraining", "fine-tuning"] as const;
+export type LeaderboardSetting = (typeof LEADERBOARD_SETTINGS)[number];
+
+/** A rule's default does not follow the setting, so in fine-tuning its search starts as much lower as AdamW's does. */
+const FINE_TUNING_FACTOR = 1 / 8;
+
+/** A rule, from the gallery or a visitor, as a run of a leaderboard. */
+export function ruleEntry(run: RunInput, setting: LeaderboardSetting): RunInput {
+  if (setting === "pretraining") return run;
+  const [{ options }] = studyConfig({ setting, runs: [run] }).runs;
+  const { lr } = options;
+  return typeof lr === "number" ? { ...run, options: { ...run.options, lr: lr * FINE_TUNING_FACTOR } } : run;
 }
 
-/** Results small enough to ship with the page: no curves per matrix, and six digits in the others. */
-export function slimmed(results: Results): Results {
-  const round = (value: number): number => (Number.isInteger(value) ? value : Number(value.toPrecision(SHORT_DIGITS)));
-  const runs = results.runs.map(({ matrices: _, probes: __, ...run }): RunResult => {
-    const series = Object.entries(run.series).map(([name, points]) => [
-      name,
-      points?.map(([step, value]) => [step, round(value)]),
-    ]);
-    return { ...run, valLoss: run.valLoss && round(run.valLoss), series: Object.fromEntries(series) };
-  });
-  return { ...results, runs };
+/** Every method and every rule of the gallery, and in fine-tuning the two controls. */
+export function leaderboardStudy(setting: LeaderboardSetting): Study {
+  const controls = setting === "fine-tuning" ? CONTROL_RUNS : [];
+  const runs = [
+    ...METHODS.map(({ id }) => ({ method: id })),
+    ...GALLERY.map(({ id }) => ruleEntry({ method: id }, setting)),
+    ...controls.map(({ label }) => ({ method: label })),
+  ];
+  return { name: `leaderboard-${setting}`, title: `Leaderboard for ${setting}`, setting, runs };
+}
+
+/** The same runs, timed on one seed. */
+export function leaderboardTimes(setting: LeaderboardSetting): Study {
+  const study = leaderboardStudy(setting);
+  return { ...study, name: `${study.name}-times`, seeds: [SEEDS[0]], timedSteps: TIMED_STEPS[setting] };
+}
+
+/** Every method at its defaults, each treating the outer weights in its own way, and the baseline that most have to beat. */
+export function defaultsConfig(): Config {
+  const names = METHODS.flatMap(({ id }) => (id === "adamw" ? [id, TWO_RATES_LABEL] : id));
+  return resolveConfig({ preset: "nano", training: { seeds: SEEDS }, runs: names.map((method) => ({ method })) });
 }

@@ -1,0 +1,109 @@
+import type { Study } from "../protocol.ts";
+import { expecting, labelled, type PaperExperiment, PRETRAINING_TIMES, runs } from "./paper.ts";
+
+const COMPACT: Study = {
+  name: "compact",
+  title: "Pretraining, by rank",
+  setting: "pretraining",
+  runs: runs(
+    "adamw",
+    "galore",
+    ...[8, 4, 2].map((part) => labelled(`CompAct, ratio 1/${part}`, "compact", { rankRatio: 1 / part })),
+  ),
+  ladder: "rankRatio",
+};
+
+const COMPACT_FINE_TUNING: Study = {
+  name: "compact-fine-tuning",
+  title: "Fine-tuning",
+  setting: "fine-tuning",
+  runs: runs("adamw", "lora", "galore", "compact"),
+};
+
+const PRAC: Study = {
+  name: "prac",
+  title: "Pretraining",
+  setting: "pretraining",
+  runs: runs("adamw", "compact", "PRAC, principal only", "PRAC, random only", "prac"),
+};
+
+const LANCE: Study = {
+  name: "lance",
+  title: "Fine-tuning",
+  setting: "fine-tuning",
+  runs: runs(labelled("SGD, exact gradients", "lance", { matrices: "exact" }), "lance", "Head only"),
+};
+
+const LANCE_CONTINUAL: Study = {
+  name: "lance-continual",
+  title: "Four texts in turn",
+  setting: "continual",
+  runs: runs("Continual, exact SGD", "Continual, heads only", "LANCE, continual"),
+};
+
+export const ACTIVATION_PAPERS: PaperExperiment[] = [
+  {
+    id: "compact",
+    name: "CompAct",
+    methods: ["compact"],
+    claim: "Saving a random sketch of each layer's input lowers the peak memory below GaLore's, at comparable quality.",
+    original: "It pretrains LLaMA models, and fine-tunes RoBERTa on GLUE.",
+    limits: ["The saving grows with the batch, and ours is small."],
+    watch: "Memory by category: only CompAct shortens the activations.",
+    comparisons: [
+      ...expecting(COMPACT, [
+        ["CompAct, ratio 1/2", "no worse", "AdamW", "valLoss"],
+        ["CompAct, ratio 1/4", "no worse", "GaLore", "valLoss"],
+        ["CompAct, ratio 1/4", "better", "GaLore", "peak"],
+      ]),
+      ...expecting(COMPACT_FINE_TUNING, [
+        ["CompAct", "no worse", "GaLore", "valLoss"],
+        ["CompAct", "better", "GaLore", "peak"],
+      ]),
+    ],
+  },
+  {
+    id: "prac",
+    name: "PRAC",
+    methods: ["prac"],
+    claim:
+      "Principal and random directions together compress activations better than either alone, at almost no cost in loss or time.",
+    original: "It pretrains LLaMA and GPT-2 models, and fine-tunes on GLUE.",
+    limits: [
+      "The bases are refreshed every 5 steps, as our runs are short. The paper's far longer interval makes their time negligible.",
+      "The bases count as optimizer state, which is therefore larger than AdamW's.",
+    ],
+    watch: "The bar of activations, and in Inspect the angle between PRAC's gradient and the exact one.",
+    comparisons: [
+      ...expecting(PRAC, [
+        ["PRAC", "no worse", "AdamW", "valLoss"],
+        ["PRAC", "better", "PRAC, principal only", "valLoss"],
+        ["PRAC", "better", "PRAC, random only", "valLoss"],
+        ["PRAC", "better", "AdamW", "peak"],
+      ]),
+      ...expecting(PRETRAINING_TIMES, [["PRAC", "no worse", "AdamW", "stepMs"]]),
+    ],
+  },
+  {
+    id: "lance",
+    name: "LANCE",
+    methods: ["lance"],
+    claim:
+      "Bases found once let fine-tuning save far fewer activations at comparable accuracy, and keep new tasks from overwriting old ones.",
+    original: "It fine-tunes the last layers of image classifiers, and trains them on tasks in turn.",
+    limits: [
+      "Ours is a language model, and all its layers train. The paper's rivals, such as GPM, are not among our methods.",
+    ],
+    watch: "In the continual race, read down a column of a grid to see a text being forgotten.",
+    comparisons: [
+      ...expecting(LANCE, [
+        ["LANCE", "no worse", "SGD, exact gradients", "accuracy"],
+        ["LANCE", "better", "SGD, exact gradients", "activations"],
+      ]),
+      ...expecting(LANCE_CONTINUAL, [
+        ["LANCE, continual", "better", "Continual, exact SGD", "backwardTransfer"],
+        ["LANCE, continual", "better", "Continual, heads only", "taskAccuracy"],
+      ]),
+    ],
+  },
+];

@@ -1,0 +1,98 @@
+import type { Study } from "../protocol.ts";
+import { expecting, labelled, type PaperExperiment, PRETRAINING_TIMES, runs } from "./paper.ts";
+
+const ADARANKGRAD: Study = {
+  name: "adarankgrad",
+  title: "Fine-tuning",
+  setting: "fine-tuning",
+  runs: runs("adamw", "lora", "galore", "adarankgrad"),
+};
+
+const ADARANKGRAD_PRETRAINING: Study = {
+  name: "adarankgrad-pretraining",
+  title: "Pretraining",
+  setting: "pretraining",
+  runs: runs("adamw", "galore", "adarankgrad"),
+};
+
+const RANKS = [1, 2, 8];
+
+const ORI: Study = {
+  name: "ori",
+  title: "Pretraining, by rank",
+  setting: "pretraining",
+  runs: runs(
+    "adamw",
+    ...RANKS.map((rank) => labelled(`GaLore, rank ${rank}`, "galore", { rank })),
+    ...RANKS.map((rank) => labelled(`Ori, rank ${rank}`, "ori", { rank })),
+    labelled("Online Subspace Descent, rank 2", "online-subspace-descent", { rank_fraction: 1 / 16 }),
+  ),
+  ladder: "rank",
+};
+
+const SUBTRACK: Study = {
+  name: "subtrack",
+  title: "Pretraining",
+  setting: "pretraining",
+  runs: runs("adamw", "galore", "fira", "ldadam", "online-subspace-descent", "SubTrack++, tracking only", "subtrack"),
+};
+
+export const SUBSPACE_PAPERS: PaperExperiment[] = [
+  {
+    id: "adarankgrad",
+    name: "AdaRankGrad",
+    methods: ["adarankgrad"],
+    claim: "Letting each matrix's rank follow its gradient beats GaLore and LoRA, with less state.",
+    original: "It fine-tunes RoBERTa on GLUE first, and then trains Geneformer and pretrains LLaMA models.",
+    limits: ["Its rank is capped at GaLore's here. Our `threshold` is 0.1, where the paper pretrains with 0.48."],
+    watch: "The state in use moving under what is allocated. Inspect has each matrix's rank.",
+    comparisons: [
+      ...expecting(ADARANKGRAD, [
+        ["AdaRankGrad", "better", "GaLore", "valLoss"],
+        ["AdaRankGrad", "better", "LoRA", "valLoss"],
+        ["AdaRankGrad", "better", "GaLore", "meanState"],
+      ]),
+      ...expecting(ADARANKGRAD_PRETRAINING, [
+        ["AdaRankGrad", "no worse", "GaLore", "valLoss"],
+        ["AdaRankGrad", "better", "GaLore", "meanState"],
+      ]),
+    ],
+  },
+  {
+    id: "ori",
+    name: "Ori",
+    methods: ["ori"],
+    claim: "A basis that follows the gradient beats GaLore's at very low rank, and is level with it at high rank.",
+    original: "It pretrains LLaMA models at ranks down to 1/64 of the width, and fine-tunes on GLUE.",
+    limits: ["At a width of 32, the lowest possible rank is 1/32 of it."],
+    watch: "In Inspect, the subspace drift of AdamW's gradient, and how much of the gradient each basis captures.",
+    comparisons: expecting(ORI, [
+      ["Ori, rank 1", "better", "GaLore, rank 1", "valLoss"],
+      ["Ori, rank 2", "better", "GaLore, rank 2", "valLoss"],
+      ["Ori, rank 2", "better", "Online Subspace Descent, rank 2", "valLoss"],
+      ["Ori, rank 8", "no worse", "GaLore, rank 8", "valLoss"],
+    ]),
+  },
+  {
+    id: "subtrack",
+    name: "SubTrack++",
+    methods: ["subtrack"],
+    claim:
+      "Turning the basis along a geodesic gives the lowest loss of the subspace methods, in GaLore's memory and less time than LDAdam.",
+    original: "It pretrains LLaMA models, and fine-tunes on GLUE and SuperGLUE.",
+    limits: [
+      "LDAdam and Online Subspace Descent are rules of our gallery, not the authors' code, which bears on their times.",
+    ],
+    watch: "How much of the gap to GaLore is left with tracking alone.",
+    comparisons: [
+      ...expecting(SUBTRACK, [
+        ["SubTrack++", "better", "GaLore", "valLoss"],
+        ["SubTrack++", "better", "Fira", "valLoss"],
+        ["SubTrack++", "better", "LDAdam", "valLoss"],
+        ["SubTrack++, tracking only", "better", "GaLore", "valLoss"],
+        ["SubTrack++", "no worse", "GaLore", "optimizerState"],
+      ]),
+      ...expecting(PRETRAINING_TIMES, [["SubTrack++", "better", "LDAdam", "stepMs"]]),
+    ],
+  },
+];

@@ -1,0 +1,120 @@
+import type { Study } from "../protocol.ts";
+import { expecting, FINE_TUNING_TIMES, type PaperExperiment, runs } from "./paper.ts";
+
+const BADAM: Study = {
+  name: "badam",
+  title: "Fine-tuning",
+  setting: "fine-tuning",
+  runs: runs("adamw", "lora", "badam", "Head only", "From scratch"),
+};
+
+const MISA: Study = {
+  name: "misa",
+  title: "Fine-tuning",
+  setting: "fine-tuning",
+  runs: runs("adamw", "lora", "badam", "lisa", "MISA, uniform", "misa"),
+};
+
+const BENCHMARK: Study = {
+  name: "efficient-pretraining-benchmark",
+  title: "Pretraining",
+  setting: "pretraining",
+  runs: runs(
+    "stable-spam",
+    "galore",
+    "fira",
+    "low-rank",
+    "Low-rank, with restarts",
+    "sltrain",
+    "SLTrain, with restarts",
+  ),
+};
+
+const GRADNORMLORP: Study = {
+  name: "gradnormlorp",
+  title: "Fine-tuning",
+  setting: "fine-tuning",
+  runs: runs("adamw", "lora", "DoRA", "galore", "GradNormLoRP, without normalization", "gradnormlorp"),
+};
+
+export const WEIGHT_PAPERS: PaperExperiment[] = [
+  {
+    id: "badam",
+    name: "BAdam",
+    methods: ["badam"],
+    claim:
+      "Fine-tuning one layer at a time is as good as Adam and better than LoRA, in far less memory and backward time.",
+    original: "It fine-tunes Llama 2 and 3 on instructions and mathematics, and RoBERTa on SuperGLUE.",
+    limits: [
+      "Our model has 4 layers, so a block is a quarter of it. The paper's have 32 and more, and 50 to 100 steps for each block.",
+    ],
+    watch: "The ◇ at each switch of block, and the bars of gradients and state.",
+    comparisons: [
+      ...expecting(BADAM, [
+        ["BAdam", "no worse", "AdamW", "valLoss"],
+        ["BAdam", "better", "LoRA", "valLoss"],
+        ["BAdam", "better", "AdamW", "peak"],
+      ]),
+      ...expecting(FINE_TUNING_TIMES, [["BAdam", "better", "LoRA", "modelMs"]]),
+    ],
+  },
+  {
+    id: "misa",
+    name: "MISA",
+    methods: ["misa"],
+    claim: "Sampling single matrices by importance fine-tunes better than BAdam, LISA and LoRA, in no more memory.",
+    original:
+      "It fine-tunes models of up to 8 billion weights with the embedding and head frozen, and pretrains in one table.",
+    limits: [
+      "A quarter of the weights train at a time here, to equal BAdam's one layer. The paper has 1% to 3%.",
+      "With the outer weights frozen, LISA does not train the embedding and head as its own paper does.",
+    ],
+    watch: "In Inspect, when each matrix is chosen.",
+    comparisons: expecting(MISA, [
+      ["MISA", "better", "BAdam", "valLoss"],
+      ["MISA", "better", "LISA", "valLoss"],
+      ["MISA", "better", "LoRA", "valLoss"],
+      ["MISA", "better", "MISA, uniform", "valLoss"],
+      ["MISA", "no worse", "BAdam", "peak"],
+    ]),
+  },
+  {
+    id: "efficient-pretraining-benchmark",
+    name: "Pretraining benchmark",
+    methods: ["low-rank", "sltrain"],
+    claim:
+      "Full rank is best and restoring it is what helps, but refactoring and momentum resets let low-rank weights catch up in less memory.",
+    original: "It pretrains LLaMA models of up to a billion weights, with every method tuned.",
+    limits: ["Refactoring and the reset are switched on together here, not one at a time."],
+    watch: "Each factored method against its twin with restarts, which are marked ◇.",
+    comparisons: expecting(BENCHMARK, [
+      ["Stable-SPAM", "no worse", "Fira", "valLoss"],
+      ["Fira", "better", "GaLore", "valLoss"],
+      ["SLTrain", "better", "Low-rank", "valLoss"],
+      ["Low-rank, with restarts", "better", "Low-rank", "valLoss"],
+      ["SLTrain, with restarts", "better", "SLTrain", "valLoss"],
+      ["Low-rank, with restarts", "better", "GaLore", "valLoss"],
+      ["Low-rank, with restarts", "better", "GaLore", "peak"],
+    ]),
+  },
+  {
+    id: "gradnormlorp",
+    name: "GradNormLoRP",
+    methods: ["gradnormlorp"],
+    claim:
+      "A normalized adapter with projected gradients comes close to full fine-tuning, ahead of LoRA, DoRA and GaLore and with less state.",
+    original: "It fine-tunes RoBERTa on GLUE first, and then pretrains LLaMA models.",
+    limits: [
+      "The projection has the adapter's own rank, so it cannot save state. The paper's largest saving also uses 8-bit state.",
+    ],
+    watch: "The loss, and the size of the optimizer state beside it.",
+    comparisons: expecting(GRADNORMLORP, [
+      ["GradNormLoRP", "no worse", "AdamW", "valLoss"],
+      ["GradNormLoRP", "better", "LoRA", "valLoss"],
+      ["GradNormLoRP", "better", "DoRA", "valLoss"],
+      ["GradNormLoRP", "better", "GaLore", "valLoss"],
+      ["GradNormLoRP", "better", "GradNormLoRP, without normalization", "valLoss"],
+      ["GradNormLoRP", "better", "LoRA", "optimizerState"],
+    ]),
+  },
+];
