@@ -6,7 +6,7 @@ import { race } from "../../src/cli/browser/race.ts";
 import { openSession } from "../../src/cli/browser/session.ts";
 
 // The registry imports kernel templates, which only Vite can compile.
-const { EXPERIMENTS, compareResults, formatJson, idlePrecision, slimmed } = (
+const { EXPERIMENTS, compareResults, formatJson, idlePrecision, slimmed, withoutTimes } = (
   await runnerImport("./e2e/regression/experiments.ts", { plugins: [kernelTemplates()] })
 ).module;
 
@@ -28,10 +28,7 @@ const test = base.extend({
 });
 
 /** Without timings, a baseline's file changes only when its numbers do. */
-function timeless(results) {
-  const runs = results.runs.map((run) => ({ ...run, stepMs: null, series: { ...run.series, elapsedMs: undefined } }));
-  return slimmed({ ...results, runs });
-}
+const timeless = (results) => slimmed(withoutTimes(results));
 
 /** The baselines of `npm test`. The others are in the slow suite. */
 const QUICK = ["adamw", "muon", "galore", "matmul-fp8", "rounding-stochastic"];

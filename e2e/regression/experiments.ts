@@ -12,7 +12,7 @@ import { ARCHITECTURES } from "../../src/model/shape.ts";
 export { formatJson } from "../../src/experiment/config/json.ts";
 export { compareResults } from "../../src/experiment/results/check.ts";
 export { idlePrecision } from "../../src/experiment/results/check-precision.ts";
-export { slimmed } from "../../src/experiment/studies/leaderboard.ts";
+export { slimmed, withoutTimes } from "../../src/experiment/studies/slim-results.ts";
 
 const STEPS = 12;
 

@@ -6,6 +6,7 @@ import type { Moved } from "../experiment/results/check.ts";
 import { adapterName, type Results } from "../experiment/results/results.ts";
 import type { Spread } from "../experiment/results/statistics.ts";
 import {
+  formatUpdateShare,
   needsTwoRatesNote,
   reachNote,
   type Summary,
@@ -59,6 +60,8 @@ export function resultsTable(results: Results, baseline: number, metric: Metric)
   const rows = summarize(results, baseline, metric);
   const examples = hasExamples(config.data);
   const numeric = ["#", "val loss", ...(examples ? ["accuracy"] : []), "optimizer state", "peak", "ms/step"];
+  const split = rows.some(formatUpdateShare);
+  if (split) numeric.push("in update");
   const heading = ["#", "run", ...numeric.slice(1), `against ${config.runs[baseline].label}`, "steps to match"];
   const cells = rows
     .toSorted((a, b) => (a.rank ?? rows.length + 1) - (b.rank ?? rows.length + 1))
@@ -70,6 +73,7 @@ export function resultsTable(results: Results, baseline: number, metric: Metric)
       formatBytes(row.memory.optimizerState),
       formatBytes(row.memory.peak),
       row.stepMs?.toFixed(1) ?? NONE,
+      ...(split ? [formatUpdateShare(row) ?? NONE] : []),
       outcome(row, row.index === baseline),
       row.reach ? `${row.reach.steps}${row.reach.ms === null ? "" : ` (${formatSeconds(row.reach.ms / 1000)})`}` : NONE,
     ]);

@@ -1,4 +1,5 @@
 import { Arena } from "./arena.ts";
+import { createQueries, type Queries } from "./pass-timer.ts";
 import { PipelineCache } from "./pipeline-cache.ts";
 import type { Profile } from "./recording.ts";
 import { Transfer } from "./transfer.ts";
@@ -41,6 +42,8 @@ export class Gpu {
   readonly transfer: Transfer;
   /** For measurements that do not fit in their run's own arena. It counts towards no run's memory. */
   readonly sideArena: Arena;
+  /** Absent if the adapter has no timestamp queries. */
+  readonly queries: Queries | undefined;
   /** Set once the device is lost or has reported an error that nothing caught. Its numbers cannot be trusted from then on. */
   failure: Error | undefined;
 
@@ -52,6 +55,7 @@ export class Gpu {
     this.pipelines = new PipelineCache(device);
     this.transfer = new Transfer(device, this.pipelines.paramsLayout);
     this.sideArena = new Arena(device, "measurements");
+    this.queries = createQueries(device);
     const fail = (error: Error): void => {
       this.failure ??= error;
     };

@@ -2,6 +2,7 @@ import { Arena, createStorageBuffer } from "./arena.ts";
 import { Compiled } from "./compiled.ts";
 import type { Gpu } from "./device.ts";
 import { Ledger, type LedgerState } from "./ledger.ts";
+import { type PartTimes, PassTimer, TIMESTAMP_BYTES } from "./pass-timer.ts";
 import { type Program, recordProgram } from "./program.ts";
 import { bytesOf, type Storage, WORD_BYTES } from "./storage.ts";
 import { Submission } from "./submission.ts";
@@ -20,6 +21,12 @@ export interface JobResult {
   outputs: Outputs;
   /** Optimizer state allocated during a step. */
   stateBytes: number;
+}
+
+export interface TimedResults {
+  results: JobResult[];
+  /** Of all the jobs together. Absent without usable timestamps. */
+  times?: PartTimes;
 }
 
 export interface ExecutorState {
@@ -77,20 +84,14 @@ export class Executor {
   }
 
   /** Queues the jobs at once, in order. The promise gives their outputs when they are done. */
-  submit(jobs: Job[]): Promise<JobResult[]> {
-    return this.gpu.checked(async () => {
-      const { readback, bytes, stateBytes } = this.encode(jobs);
-      const data = new Float32Array(await this.gpu.transfer.receive(readback, bytes));
-      let end = 0;
-      return jobs.map(({ compiled }, i) => {
-        const outputs: Outputs = {};
-        for (const { name, words } of compiled.program.outputs) {
-          outputs[name] = data.subarray(end, end + words);
-          end += words;
-        }
-        return { outputs, stateBytes: stateBytes[i] };
-      });
-    });
+  async submit(jobs: Job[]): Promise<JobResult[]> {
+    return (await this.run(jobs)).results;
+  }
+
+  /** As `submit`, with the time that the GPU spent on each part of the programs. */
+  submitTimed(jobs: Job[]): Promise<TimedResults> {
+    const { queries } = this.gpu;
+    return this.run(jobs, queries && !this.timestamps ? new PassTimer(queries) : undefined);
   }
 
   write(storage: Storage, words: Float32Array | Uint32Array, offset = 0): void {
@@ -131,7 +132,25 @@ export class Executor {
     this.arena.resize(0);
   }
 
-  private encode(jobs: Job[]): { readback: GPUBuffer; bytes: number; stateBytes: number[] } {
+  private run(jobs: Job[], timer?: PassTimer): Promise<TimedResults> {
+    return this.gpu.checked(async () => {
+      const { readback, bytes, stateBytes } = this.encode(jobs, timer);
+      const data = new Float32Array(await this.gpu.transfer.receive(readback, bytes));
+      let end = 0;
+      const results = jobs.map(({ compiled }, i) => {
+        const outputs: Outputs = {};
+        for (const { name, words } of compiled.program.outputs) {
+          outputs[name] = data.subarray(end, end + words);
+          end += words;
+        }
+        return { outputs, stateBytes: stateBytes[i] };
+      });
+      return { results, times: timer?.read(data.buffer.slice(end * WORD_BYTES)) };
+    });
+  }
+
+  /** The readback buffer gets each job's outputs, and then the timestamps. */
+  private encode(jobs: Job[], timer?: PassTimer): { readback: GPUBuffer; bytes: number; stateBytes: number[] } {
     const { device, transfer } = this.gpu;
     const uploads = new Uint8Array(jobs.reduce((bytes, job) => bytes + job.upload.length, 0));
     const bases: number[] = [];
@@ -141,9 +160,10 @@ export class Executor {
       return base + job.upload.length;
     }, 0);
     const upload = transfer.send(uploads);
-    const readback = transfer.borrow(WORD_BYTES * jobs.reduce((words, job) => words + job.compiled.outputWords, 0));
+    const outputBytes = WORD_BYTES * jobs.reduce((words, job) => words + job.compiled.outputWords, 0);
+    const readback = transfer.borrow(outputBytes + (timer ? TIMESTAMP_BYTES : 0));
 
-    const submission = new Submission(device);
+    const submission = new Submission(device, timer);
     let bytes = 0;
     const stateBytes = jobs.map(({ compiled, charged }, i) => {
       const { program } = compiled;
@@ -162,6 +182,7 @@ export class Executor {
       });
       const groups = this.bind(compiled, arena, locate);
       compiled.launches.forEach((launch, at) => {
+        submission.enter(program.parts[at]);
         submission.launch(
           launch,
           { params: upload.params, base: bases[i], storages: groups[at] },
@@ -177,6 +198,7 @@ export class Executor {
       this.release(program.releaseAfter, submission);
       return held;
     });
+    bytes += timer?.copyTo(submission.encoder, readback, bytes) ?? 0;
     // Mapping waits only for work that uses the buffer.
     if (bytes === 0) submission.encoder.clearBuffer(readback, 0, WORD_BYTES);
     submission.flush();

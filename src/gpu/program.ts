@@ -1,10 +1,12 @@
 import { type ArenaLayout, layOutArena, type Span } from "./layout.ts";
-import { capture, type Dispatch, type Guard, type Input, type Output, type Profile } from "./recording.ts";
+import { capture, type Dispatch, type Guard, type Input, type Output, type Part, type Profile } from "./recording.ts";
 import { bytesOf, type Storage } from "./storage.ts";
 
 /** A recorded and planned list of dispatches, ready to be replayed at any step that its guards allow. */
 export interface Program {
   dispatches: Dispatch[];
+  /** One for each dispatch. */
+  parts: Part[];
   /** Launches, repeats included. */
   dispatchCount: number;
   inputs: Input[];
@@ -46,7 +48,7 @@ function totalBytes(spans: Span[]): number {
 
 /** Records `body` as it is at step `t` and plans its memory. No device is needed. */
 export function recordProgram(profile: Profile, t: number, body: () => void): Program {
-  const { dispatches, inputs, outputs, guards, marks, releases, turningPoint } = capture(profile, t, body);
+  const { dispatches, parts, inputs, outputs, guards, marks, releases, turningPoint } = capture(profile, t, body);
   const effective = findEffective(dispatches, outputs);
   const end = dispatches.length;
 
@@ -79,6 +81,7 @@ export function recordProgram(profile: Profile, t: number, body: () => void): Pr
   const kept = dispatches.filter((_, position) => effective[position]);
   return {
     dispatches: kept,
+    parts: parts.filter((_, position) => effective[position]),
     dispatchCount: kept.reduce((count, dispatch) => count + (dispatch.repeat ?? 1), 0),
     inputs: inputs.filter((input) => spans.has(input.storage)),
     outputs,

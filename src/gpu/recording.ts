@@ -10,6 +10,9 @@ export type HostValue = (t: number) => number;
 export type Scalar = number | HostValue;
 export type Choice = string | number | boolean;
 
+/** What a step's dispatches are for, which is how its time is split. "model" is the forward and the backward pass. */
+export type Part = "model" | "update" | "probes";
+
 /** One launch of a kernel in `shaders/`. `shader-assembly.ts` says what a kernel's file looks like. */
 export interface Dispatch {
   kernel: string;
@@ -62,6 +65,8 @@ function withViews(dispatch: Dispatch, move: (view: View) => View): Dispatch {
 /** What has been recorded so far. Code that records reaches it through `recording()`. */
 export class Recording {
   readonly dispatches: Dispatch[] = [];
+  /** One for each dispatch. */
+  readonly parts: Part[] = [];
   readonly inputs: Input[] = [];
   readonly outputs: Output[] = [];
   readonly guards: Guard[] = [];
@@ -73,6 +78,8 @@ export class Recording {
   deferred: { flush(): void } | undefined;
   /** Counts writes, so that a lazy read can tell whether what it meant is still there. */
   clock = 0;
+  private part: Part = "update";
+  private nextPart: Part = "update";
   private readonly written = new Map<Storage, { view: View; time: number }[]>();
 
   constructor(
@@ -84,14 +91,28 @@ export class Recording {
     this.flush();
     for (const view of Object.values(dispatch.writes)) if (view) this.noteWrite(view);
     const [read, written] = [packedAmong(dispatch.reads), packedAmong(dispatch.writes)];
-    if (read.length + written.length === 0) this.dispatches.push(dispatch);
-    else throughFloat32([...read, ...written], written, (plain) => this.dispatches.push(withViews(dispatch, plain)));
+    if (read.length + written.length === 0) this.append(dispatch);
+    else throughFloat32([...read, ...written], written, (plain) => this.append(withViews(dispatch, plain)));
+  }
+
+  /** Adds a dispatch as it is: its writes must be on the clock already. */
+  append(dispatch: Dispatch): void {
+    this.dispatches.push(dispatch);
+    this.parts.push(this.part);
   }
 
   flush(): void {
     const { deferred } = this;
+    if (!deferred) return;
     this.deferred = undefined;
-    deferred?.flush();
+    deferred.flush();
+    this.part = this.nextPart;
+  }
+
+  /** What follows belongs to `part`. It changes no kernel: work that is still fusing stays in the part where it began. */
+  enter(part: Part): void {
+    this.nextPart = part;
+    if (!this.deferred) this.part = part;
   }
 
   noteWrite(view: View): number {

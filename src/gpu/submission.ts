@@ -1,4 +1,6 @@
 import type { Launch } from "./compiled.ts";
+import type { PassTimer } from "./pass-timer.ts";
+import type { Part } from "./recording.ts";
 
 /** The most estimated work in one submit. Some systems reset a GPU that a single submit has held for two seconds. */
 export const MAX_SUBMIT_MS = 200;
@@ -8,14 +10,24 @@ export class Submission {
   private current: GPUCommandEncoder | undefined;
   private pass: GPUComputePassEncoder | undefined;
   private busyMs = 0;
+  private part: Part = "update";
 
-  constructor(private readonly device: GPUDevice) {}
+  constructor(
+    private readonly device: GPUDevice,
+    private readonly timer?: PassTimer,
+  ) {}
 
   /** For commands outside a pass. It is valid until the next launch or flush. */
   get encoder(): GPUCommandEncoder {
     this.endPass();
     this.current ??= this.device.createCommandEncoder();
     return this.current;
+  }
+
+  /** The launches that follow belong to `part`. Only whole passes can be timed, so another part begins another pass. */
+  enter(part: Part): void {
+    if (this.timer && part !== this.part) this.endPass();
+    this.part = part;
   }
 
   /** With `timestampWrites`, the launch and its repeats get one pass to themselves. */
@@ -29,7 +41,9 @@ export class Submission {
     slots.forEach((slot, repeat) => {
       if (!timestampWrites && this.busyMs > 0 && this.busyMs + slowMs > MAX_SUBMIT_MS) this.flush();
       const fresh = repeat === 0 || !this.pass;
-      this.pass ??= this.encoder.beginComputePass({ timestampWrites });
+      this.pass ??= this.encoder.beginComputePass({
+        timestampWrites: timestampWrites ?? this.timer?.writes(this.part),
+      });
       if (fresh) {
         this.pass.setPipeline(kernel.pipeline);
         this.pass.setBindGroup(1, groups.storages);

@@ -44,7 +44,14 @@ export class TestRace {
 }
 
 /** A run's result without its timings, which alone may differ between two trainings. */
-export function untimed({ stepMs: _, series: { elapsedMs: __, ...series }, ...rest }: RunResult) {
+export function untimed(run: RunResult) {
+  const {
+    stepMs: _step,
+    modelMs: _model,
+    updateMs: _update,
+    series: { elapsedMs: _elapsed, ...series },
+    ...rest
+  } = run;
   return { ...rest, series };
 }
 

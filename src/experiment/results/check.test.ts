@@ -67,6 +67,7 @@ describe.each([
 describe.each([{}, IDENTITY])("recorded with %j", (identity) => {
   test.each([
     [[], (run) => (run.stepMs *= 5)],
+    [[], (run) => Object.assign(run, { modelMs: 7, updateMs: 3 })],
     [[], (run) => (run.series.elapsedMs = [])],
     [[], (run) => (run.series.later = [[1, 1]])],
     [["memory.workspace"], (run) => (run.memory.workspace += 4)],

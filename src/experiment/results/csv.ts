@@ -26,6 +26,7 @@ function observations(run: RunResult): Cell[][] {
     ]),
     ...(run.sharedState === undefined ? [] : [["sharedState", "", null, run.sharedState]]),
     ["stepMs", "", null, run.stepMs],
+    ...(["modelMs", "updateMs"] as const).flatMap((key) => (run[key] === undefined ? [] : [[key, "", null, run[key]]])),
     ["dispatchesPerStep", "", null, run.dispatchesPerStep],
     ...MEMORY_KEYS.map((key) => [`memory.${key}`, "", null, run.memory[key]]),
     ...Object.entries(run.series).flatMap(([metric, series]) => points(metric, "", series)),

@@ -61,7 +61,7 @@ test("CSV is tidy, and labels stay text", () => {
 test("CSV gives each figure of a whole run under its own name", () => {
   const results = make([adamw]);
   const forgetting = [{ text: "Moby-Dick", before: 1.5, after: 1.75 }];
-  Object.assign(results.runs[0], { valLoss: 2, accuracy: 0.25, forgetting, sharedState: 64 });
+  Object.assign(results.runs[0], { valLoss: 2, accuracy: 0.25, forgetting, sharedState: 64, modelMs: 7, updateMs: 3 });
   const { data } = Papa.parse(resultsToCsv(results), { header: true, skipEmptyLines: true, dynamicTyping: true });
   expect(
     Object.fromEntries(data.filter(({ step }) => step === null).map((row) => [row.metric, row.value])),
@@ -72,6 +72,8 @@ test("CSV gives each figure of a whole run under its own name", () => {
     "lossAfter.Moby-Dick": 1.75,
     sharedState: 64,
     stepMs: 10,
+    modelMs: 7,
+    updateMs: 3,
     dispatchesPerStep: 70,
     "memory.peak": 1750,
   });

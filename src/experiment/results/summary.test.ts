@@ -1,13 +1,21 @@
 import { expect, test } from "vitest";
 import { fakeResults } from "../../../tests/support/results.ts";
 import { band, margin } from "./statistics.ts";
-import { needsTwoRatesNote, reachNote, summarize } from "./summary.ts";
+import { formatUpdateShare, needsTwoRatesNote, reachNote, summarize } from "./summary.ts";
 import { describeVerdict } from "./verdict.ts";
 
 function race(adamw, muon) {
   const config = { training: { seeds: adamw.map((_, i) => i) }, runs: [{ method: "muon" }, { method: "adamw" }] };
   return fakeResults(config, (run, seed) => (run.method === "adamw" ? adamw : muon)[seed]);
 }
+
+test("a row's update time is the mean of its seeds', and absent if one of them has none", () => {
+  const results = race([2, 2], [2, 2]);
+  for (const [i, updateMs] of [2, 3, 1].entries()) results.runs[i].updateMs = updateMs;
+  const rows = summarize(results);
+  expect(rows.map(({ updateMs }) => updateMs)).toEqual([2.5, null]);
+  expect(rows.map(formatUpdateShare)).toEqual(["25%", undefined]);
+});
 
 test("the margin is Student's", () => {
   expect(margin([1, 2, 3])).toBeCloseTo(2.484, 3);

@@ -24,6 +24,8 @@ export interface Summary {
   /** For each of the starting model's own texts, if they were measured. */
   forgetting: { text: string; before: number; after: Spread }[];
   stepMs: number | null;
+  /** The optimizer's part of `stepMs`; null unless every timed seed has one. */
+  updateMs: number | null;
   memory: Memory;
   /** The part of `memory.optimizerState` that is the shared AdamW's. */
   sharedState: number;
@@ -74,6 +76,19 @@ function forgettingOver(seeds: readonly RunResult[]): Summary["forgetting"] {
   }));
 }
 
+function updateMsOver(seeds: readonly RunResult[]): number | null {
+  const timed = seeds.filter(({ stepMs }) => stepMs !== null);
+  const times = known(timed.map((run) => run.updateMs));
+  return times.length > 0 && times.length === timed.length ? mean(times) : null;
+}
+
+/** The update's share of a row's step time, in whole percent. */
+export function formatUpdateShare({ stepMs, updateMs }: Summary): string | undefined {
+  if (!stepMs || updateMs === null) return undefined;
+  const percent = (100 * updateMs) / stepMs;
+  return percent < 0.5 ? "<1%" : `${Math.round(percent)}%`;
+}
+
 function reach(seeds: readonly RunResult[], target: number): Summary["reach"] {
   const curve = band(seeds.map((run) => run.series.valLoss));
   const at = curve.findIndex((point) => point.mean <= target);
@@ -116,6 +131,7 @@ export function summarize(
       forgetting: forgettingOver(seeds),
       sharedState: Math.max(0, ...known(seeds.map((run) => run.sharedState))),
       stepMs: spread(known(seeds.map((run) => run.stepMs)))?.mean ?? null,
+      updateMs: updateMsOver(seeds),
       memory: Object.fromEntries(largest),
       rank: null,
       provisional,

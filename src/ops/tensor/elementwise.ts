@@ -83,7 +83,7 @@ function keepUnrounded(chain: Assignment[], store: Assignment): void {
   const target = rowMajorView({ label, words, type: "f32", category: "workspace", persistent: false }, 0, shape);
   const work = generate(chain, [{ ...store, target }]);
   if (new Set(storagesOf(work)).size > MAX_BINDINGS) return;
-  recording().dispatches.push(work);
+  recording().append(work);
   unrounded?.set(storage, target);
 }
 
@@ -104,7 +104,7 @@ export function launchChain(chain: Assignment[]): void {
   if (awkward.length === 0) {
     const stores = chain.filter((each) => lastWrite(chain, each.target) === each);
     for (const store of stores) if (unrounded && store.target.storage.packing) keepUnrounded(chain, store);
-    recording().dispatches.push(generate(chain, stores));
+    recording().append(generate(chain, stores));
   } else if (chain.every(({ target }) => isStorable(transposed(target)))) {
     launchChain(rewrite(chain, transposed, transposeLeaf));
   } else {

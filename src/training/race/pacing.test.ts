@@ -64,3 +64,32 @@ test("evaluations run from 0 to the last step, each once", () => {
     expect(evaluations.windows).toBe(VALIDATION_WINDOWS);
   }
 });
+
+const parts = (model, update, probes = 0) => ({ model, update, probes });
+const calm = (ms) => ({ ms, disturbed: false });
+
+test("the split weighs a refresh by its time, counts the steps that stepMs counts, and leaves out probes", () => {
+  const timer = new StepTimer();
+  timer.record(1, calm(900), parts(1, 800));
+  timer.record(8, calm(80), parts(36, 4));
+  timer.record(1, { ms: 500, disturbed: true }, parts(400, 1));
+  timer.record(1, calm(100), parts(4.5, 45.5));
+  timer.record(1, calm(50), parts(4.5, 0.5, 20));
+  expect(timer.stepMs).toBeCloseTo(19);
+  expect(timer.split.modelMs).toBeCloseTo(9);
+  expect(timer.split.modelMs + timer.split.updateMs).toBe(timer.stepMs);
+});
+
+test("a resumed run goes on from its split, and there is none without enough timestamps", () => {
+  const resumed = new StepTimer({ steps: 30, stepMs: 10, updateMs: 1 });
+  resumed.record(1, calm(900), parts(1, 800));
+  expect(resumed.split.updateMs).toBeCloseTo(1);
+  resumed.record(10, calm(100), parts(5, 5));
+  expect(resumed.split.updateMs).toBeCloseTo(2);
+
+  for (const times of [undefined, parts(0, 0), parts(0.1, 0)]) {
+    const timer = new StepTimer();
+    for (let i = 0; i < 3; i++) timer.record(1, calm(5), times);
+    expect([timer.stepMs, timer.split]).toEqual([5, undefined]);
+  }
+});

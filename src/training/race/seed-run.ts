@@ -50,8 +50,7 @@ export class SeedRun {
     this.data = dataFor(data, identity.run);
     this.log = new RunLog(result, training.steps, this.data.shape.vocabulary);
     this.evaluations = scheduleFor(data, taskEnds(data, identity.run));
-    const timedSteps = result.stepMs === null ? 0 : this.log.steps;
-    this.timer = new StepTimer((result.stepMs ?? 0) * timedSteps, timedSteps);
+    this.timer = new StepTimer(result);
   }
 
   get running(): boolean {
@@ -103,15 +102,17 @@ export class SeedRun {
     const run = this.run as DeviceRun;
     if (run.t === this.savedAt) await run.ready();
     const begun = performance.now();
-    const { steps, done } = await run.advance(Math.min(this.timer.steps, this.nextEvaluation - run.t));
+    const { steps, done, times } = await run.advance(Math.min(this.timer.steps, this.nextEvaluation - run.t));
     const probed = run.programs.setup.probing?.(run.t) === true;
     this.result.dispatchesPerStep ??= run.dispatchesPerStep;
-    queue.add(begun, done, (outcome, reading) => {
+    queue.add(begun, Promise.all([done, times]), (outcome, reading) => {
       if (outcome.status === "rejected") this.fault ??= outcome.reason;
       if (outcome.status === "rejected" || this.fault) return;
-      const disturbed = reading.disturbed || probed;
-      this.log.addSteps(outcome.value, this.timer.record(steps, { ...reading, disturbed }) / steps);
-      this.result.stepMs = this.timer.stepMs ?? null;
+      const [reports, parts] = outcome.value;
+      // Only timestamps can tell a step's own time from that of its probes.
+      const disturbed = reading.disturbed || (probed && !parts);
+      this.log.addSteps(reports, this.timer.record(steps, { ...reading, disturbed }, parts) / steps);
+      Object.assign(this.result, { stepMs: this.timer.stepMs ?? null }, this.timer.split);
       reported();
     });
   }

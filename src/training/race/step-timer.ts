@@ -1,22 +1,45 @@
+import type { RunResult } from "../../experiment/results/results.ts";
+import type { PartTimes } from "../../gpu/pass-timer.ts";
 import type { Reading } from "./submit-queue.ts";
 
 /** Long enough to hide the cost of a submit, short enough for the page to draw and far from any watchdog. */
 const SUBMIT_MS = 40;
 const MAX_STEPS_PER_SUBMIT = 64;
+/** Browsers round timestamps to as much as 0.1 ms, so less than this cannot be split. */
+const MIN_SPLIT_MS = 2;
 
-/** One run's speed: its mean step time, and how many steps to put in its next submit. */
+/** One run's speed: its mean step time, the parts of that, and how many steps to put in its next submit. */
 export class StepTimer {
   private recentMs = 0;
   private recentSteps = 0;
+  private timedMs: number;
+  private timedSteps: number;
+  /** By the GPU's timestamps, for the steps that `stepMs` has counted here. */
+  private busy = { model: 0, update: 0 };
+  /** The update's share of the first readings, until those that count are long enough to be split. */
+  private standIn?: number;
+  /** The time that the run had counted before it was resumed, and the update's share of that. */
+  private readonly earlier?: { ms: number; share: number };
 
-  constructor(
-    private timedMs = 0,
-    private timedSteps = 0,
-  ) {}
+  constructor({ steps = 0, stepMs, updateMs }: Partial<RunResult> = {}) {
+    this.timedSteps = stepMs ? steps : 0;
+    this.timedMs = (stepMs ?? 0) * steps;
+    if (stepMs && updateMs !== undefined) this.earlier = { ms: this.timedMs, share: updateMs / stepMs };
+  }
 
   get stepMs(): number | undefined {
     if (this.timedSteps > 0) return this.timedMs / this.timedSteps;
     return this.recentSteps > 0 ? this.recentMs / this.recentSteps : undefined;
+  }
+
+  /** `stepMs` in the proportions that the GPU measured. The two add up to it exactly. */
+  get split(): { modelMs: number; updateMs: number } | undefined {
+    const { stepMs, updateShare } = this;
+    if (stepMs === undefined || updateShare === undefined) return undefined;
+    const modelMs = stepMs * (1 - updateShare);
+    const updateMs = stepMs - modelMs;
+    // After a second subtraction neither has a rounding error.
+    return { modelMs: stepMs - updateMs, updateMs };
   }
 
   /** Grows at most fourfold, since one quick reading proves little. */
@@ -26,10 +49,21 @@ export class StepTimer {
   }
 
   /** Returns the training time to count for these steps: the usual one if the reading was disturbed. */
-  record(steps: number, { ms, disturbed }: Reading): number {
+  record(steps: number, { ms: whole, disturbed }: Reading, parts?: PartTimes): number {
+    const ms = parts?.probes ? whole * (1 - parts.probes / (parts.model + parts.update + parts.probes)) : whole;
     if (disturbed && this.timedSteps > 0) return (steps * this.timedMs) / this.timedSteps;
     // The first submit also pays for the driver's own compiling and for zeroing buffers.
-    if (!disturbed && this.recentSteps > 0) {
+    const counts = !disturbed && this.recentSteps > 0;
+    // Other readings stand in until there is one that counts, as they do in `stepMs`.
+    if (counts && this.timedSteps === 0) {
+      this.standIn = this.updateShare;
+      this.busy = { model: 0, update: 0 };
+    }
+    if (parts && (counts || this.timedSteps === 0)) {
+      this.busy.model += parts.model;
+      this.busy.update += parts.update;
+    }
+    if (counts) {
       this.timedMs += ms;
       this.timedSteps += steps;
     }
@@ -37,5 +71,12 @@ export class StepTimer {
     this.recentMs = 0.7 * this.recentMs + ms;
     this.recentSteps = 0.7 * this.recentSteps + steps;
     return ms;
+  }
+
+  private get updateShare(): number | undefined {
+    const { busy, earlier, timedMs } = this;
+    if (busy.model + busy.update < MIN_SPLIT_MS) return earlier?.share ?? this.standIn;
+    const share = busy.update / (busy.model + busy.update);
+    return earlier?.ms ? share + ((earlier.share - share) * earlier.ms) / timedMs : share;
   }
 }

@@ -75,8 +75,8 @@ export class DeviceRun {
   }
 
   /** Compiles what the next step needs. `advance` does so too: this is for keeping that time out of a measurement. */
-  ready(): Promise<void> {
-    return this.submitter.ready();
+  async ready(): Promise<void> {
+    await this.submitter.ready();
   }
 
   /** Submits from one to `most` steps without waiting for them. Let one call return before making the next. */

@@ -1,8 +1,10 @@
 import type { Executor, Job } from "../../gpu/executor.ts";
+import type { PartTimes } from "../../gpu/pass-timer.ts";
 import type { Program } from "../../gpu/program.ts";
 import { UPLOAD_BYTES } from "../../gpu/transfer.ts";
-import type { Host, Optimizer } from "../../methods/method.ts";
+import type { Host } from "../../methods/method.ts";
 import { output } from "../../ops/tensor/tensor.ts";
+import type { Preparation } from "../step/calibration.ts";
 import { readReport, type StepReport } from "../step/step-report.ts";
 
 /** The program to run at a step, and the one to charge to its memory if the first carries diagnostics. */
@@ -19,6 +21,8 @@ export interface Position {
 export interface Submitted {
   steps: number;
   done: Promise<StepReport[]>;
+  /** Of these steps, and of the calibrations that they waited for. It never rejects. */
+  times: Promise<PartTimes | undefined>;
 }
 
 /** Feeds an executor with steps, in order. */
@@ -27,22 +31,23 @@ export class StepSubmitter {
 
   constructor(
     private readonly executor: Executor,
-    private readonly optimizer: Pick<Optimizer, "prepare">,
+    private readonly optimizer: Preparation,
     private readonly programs: StepPrograms,
   ) {}
 
-  /** Does whatever the next step has to wait for: the method's work on the host, and compiling. */
-  async ready(): Promise<void> {
+  /** Does whatever the next step has to wait for: the method's work on the host, and compiling. Gives its ms on the GPU. */
+  async ready(): Promise<number> {
     const { position, executor } = this;
     const next = position.t + 1;
-    if (position.prepared < next) await this.optimizer.prepare?.(next)?.(this.host(next));
+    const ms = position.prepared < next && (await this.optimizer.prepare?.(next)?.(this.host(next)));
     position.prepared = next;
     await executor.compile(this.programs(next).program);
+    return ms || 0;
   }
 
   /** Submits from one to `most` steps at once, stopping before any that would have to wait. It does not wait for them. */
   async advance(most: number): Promise<Submitted> {
-    await this.ready();
+    const preparingMs = await this.ready();
     const { position, executor } = this;
     const first = position.t + 1;
     const jobs: Job[] = [];
@@ -62,10 +67,15 @@ export class StepSubmitter {
       position.dispatches += charged.dispatchCount;
       if (diagnosed) break;
     }
-    const done = executor
-      .submit(jobs)
-      .then((results) => results.map((result, i) => readReport(first + i, jobs[i].compiled.program, result)));
-    return { steps: jobs.length, done };
+    const submitted = executor.submitTimed(jobs);
+    const done = submitted.then(({ results }) =>
+      results.map((result, i) => readReport(first + i, jobs[i].compiled.program, result)),
+    );
+    const times = submitted.then(
+      ({ times }) => times && { ...times, update: times.update + preparingMs },
+      () => undefined,
+    );
+    return { steps: jobs.length, done, times };
   }
 
   private host(t: number): Host {

@@ -133,7 +133,9 @@ export class StepRecorder {
       save: (x, purpose) => optimizer.save?.(x, purpose, step),
       gradients: (parameter, site) => gradients.slots(parameter, site),
     };
+    recording().enter("model");
     differentiate(withPrecision(pass, this.setup.precision));
+    recording().enter("update");
     const clipped = active.filter(({ shared }) => shared || optimizer.clips !== false).map(({ unit }) => unit);
     if (this.setup.clip > 0) gradients.clip(this.setup.clip, clipped);
 
@@ -151,8 +153,10 @@ export class StepRecorder {
       }
       const underflow = underflowDuring(unit.count, record);
       if (underflow) probe("underflow", () => underflow);
+      recording().enter("probes");
       for (const [name, measure] of probes) reportProbe(name, unit, measure());
       recording().flush();
+      recording().enter("update");
     }
     optimizer.after?.(step);
     if (probing) this.reportHostProbes();
@@ -182,6 +186,7 @@ export class StepRecorder {
 
   private reportHostProbes(): void {
     recording().flush();
+    recording().enter("probes");
     for (const { unit } of this.units) {
       const probes = this.optimizer.hostProbes?.(unit) ?? {};
       for (const [name, value] of Object.entries(probes)) reportProbe(name, unit, expr(value));

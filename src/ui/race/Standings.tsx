@@ -5,6 +5,7 @@ import { readyRunOf } from "../../experiment/config/variants.ts";
 import { spread } from "../../experiment/results/statistics.ts";
 import {
   defaultBaseline,
+  formatUpdateShare,
   needsTwoRatesNote,
   reachNote,
   type Summary,
@@ -40,6 +41,7 @@ interface RowProps {
 
 function Row({ entry, row, baseline, withAccuracy }: RowProps): ReactElement {
   const { memory, reach, stepMs } = row;
+  const updateShare = formatUpdateShare(row);
   const planned = memory.peak > 0;
   return (
     <tr {...highlights(entry.id)} data-shown={!entry.hidden}>
@@ -71,7 +73,10 @@ function Row({ entry, row, baseline, withAccuracy }: RowProps): ReactElement {
       </td>
       <td className="number">{planned ? formatBytes(memory.optimizerState) : NONE}</td>
       <td className="number">{planned ? formatBytes(memory.peak) : NONE}</td>
-      <td className="number">{stepMs === null ? NONE : `${stepMs.toFixed(1)} ms`}</td>
+      <td className="number">
+        {stepMs === null ? NONE : `${stepMs.toFixed(1)} ms`}
+        {updateShare && <span className="faint"> · {updateShare}</span>}
+      </td>
       <td className="row-menu">
         <ModelMenu entry={entry} />
       </td>
@@ -104,6 +109,7 @@ const HELP = (
       cannot tell a gap from luck: raise Seeds under Training.
     </p>
     <p>“Steps to match” is when a run's validation curve first came down to where the baseline's ends.</p>
+    <p>The share beside a step time is the optimizer's update. The rest is the forward and the backward pass.</p>
     <p>Until every schedule has ended the order is provisional: a run whose rate has yet to fall will still gain.</p>
   </>
 );
@@ -162,7 +168,9 @@ export function Standings(): ReactElement {
             <th className="number">Steps to match</th>
             <th className="number">Optimizer state</th>
             <th className="number">Peak memory</th>
-            <th className="number">Step time</th>
+            <th className="number">
+              Step time{rows.some(formatUpdateShare) && <span className="faint"> · update</span>}
+            </th>
             <th>
               <span className="visually-hidden">Model</span>
             </th>
