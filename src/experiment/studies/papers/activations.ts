@@ -46,9 +46,14 @@ export const ACTIVATION_PAPERS: PaperExperiment[] = [
     id: "compact",
     name: "CompAct",
     methods: ["compact"],
-    claim: "Saving a random sketch of each layer's input lowers the peak memory below GaLore's, at comparable quality.",
+    claim:
+      "Saving a random sketch of each linear layer's input lowers the peak memory, which GaLore barely does, at comparable quality.",
     original: "It pretrains LLaMA models, and fine-tunes RoBERTa on GLUE.",
-    limits: ["The saving grows with the batch, and ours is small."],
+    limits: [
+      "The saving grows with the batch, and ours is small.",
+      "The paper fine-tunes with sketches of 4 or 8 of 768 columns, and ours keep a quarter.",
+      "At a ratio of 1/4, the paper's own perplexity is better than GaLore's in its smallest model and worse in the larger ones.",
+    ],
     watch: "Memory by category: only CompAct shortens the activations.",
     comparisons: [
       ...expecting(COMPACT, [
@@ -67,11 +72,12 @@ export const ACTIVATION_PAPERS: PaperExperiment[] = [
     name: "PRAC",
     methods: ["prac"],
     claim:
-      "Principal and random directions together compress activations better than either alone, at almost no cost in loss or time.",
+      "Principal and random directions together compress activations better than either alone, at almost no cost in loss and little in time.",
     original: "It pretrains LLaMA and GPT-2 models, and fine-tunes on GLUE.",
     limits: [
-      "The bases are refreshed every 5 steps, as our runs are short. The paper's far longer interval makes their time negligible.",
-      "The bases count as optimizer state, which is therefore larger than AdamW's.",
+      "The bases are refreshed every 5 steps, as our runs are short. The paper suggests 500, and its own training takes 15% longer at an equal batch.",
+      "In the paper, principal directions alone fall behind only late in a run.",
+      "The bases count as optimizer state, on top of AdamW's.",
     ],
     watch: "The bar of activations, and in Inspect the angle between PRAC's gradient and the exact one.",
     comparisons: [
@@ -89,10 +95,12 @@ export const ACTIVATION_PAPERS: PaperExperiment[] = [
     name: "LANCE",
     methods: ["lance"],
     claim:
-      "Bases found once let fine-tuning save far fewer activations at comparable accuracy, and keep new tasks from overwriting old ones.",
-    original: "It fine-tunes the last layers of image classifiers, and trains them on tasks in turn.",
+      "Bases found once let fine-tuning save far fewer activations at a few points of accuracy, and keep new tasks from overwriting old ones.",
+    original: "It fine-tunes the last 2 or 4 layers of image classifiers, and trains others on tasks in turn.",
     limits: [
-      "Ours is a language model, and all its layers train. The paper's rivals, such as GPM, are not among our methods.",
+      "Ours is a language model, and all its layers train.",
+      "Our bases keep 90% of the energy and the paper's 70%, so ours compress less.",
+      "The paper's rivals in continual learning, such as GPM, are not among our methods. Exact SGD and training only the heads are our own controls.",
     ],
     watch: "In the continual race, read down a column of a grid to see a text being forgotten.",
     comparisons: [

@@ -49,9 +49,12 @@ export const MOMENT_PAPERS: PaperExperiment[] = [
     id: "adafactor",
     name: "Adafactor",
     methods: ["adafactor"],
-    claim: "Row and column means can stand in for Adam's second moment at no cost in quality.",
+    claim:
+      "Row and column means can stand in for Adam's second moment, and momentum can go, with results comparable to Adam's.",
     original: "It trains a translation model from scratch, and judges by BLEU.",
-    limits: ["Its second claim, that update clipping and a rising decay make warm-up unnecessary, is not raced here."],
+    limits: [
+      "Its second claim, that update clipping and a rising decay cure the instability of training without warm-up, is not raced here.",
+    ],
     watch: "The memory chart: Adafactor's own state all but vanishes.",
     comparisons: expecting(ADAFACTOR, [
       ["Adafactor", "no worse", "Adafactor, unfactored", "valLoss"],
@@ -63,9 +66,14 @@ export const MOMENT_PAPERS: PaperExperiment[] = [
     id: "adapprox",
     name: "Adapprox",
     methods: ["adapprox"],
-    claim: "A second moment of adaptive rank beats Adafactor and CAME, and matches AdamW with less state.",
-    original: "It pretrains GPT-2 with momentum in every optimizer, and then fine-tunes on five tasks.",
-    limits: ["Our model is a LLaMA, and the tasks that follow pretraining are left out."],
+    claim: "A second moment of adaptive rank beats Adafactor and CAME, and matches or beats AdamW with less state.",
+    original:
+      "It pretrains GPT-2 with momentum and one learning rate for every optimizer, and then fine-tunes on five tasks.",
+    limits: [
+      "Our model is a LLaMA, and the tasks that follow pretraining are left out.",
+      "In the paper CAME leads at first and falls behind later, and our runs are short.",
+      "We cap the guidance by cosine similarity, and take 2 rounds of subspace iteration for the paper's 5. The state is counted at the largest rank.",
+    ],
     watch: "In Inspect, the rank that each matrix is given.",
     comparisons: expecting(ADAPPROX, [
       ["Adapprox", "better", "Adafactor, with momentum", "valLoss"],
@@ -78,9 +86,13 @@ export const MOMENT_PAPERS: PaperExperiment[] = [
     id: "alada",
     name: "Alada",
     methods: ["alada"],
-    claim: "Momentum kept in the gradient's buffer fine-tunes as well as Adam and Adafactor, in Adafactor's memory.",
+    claim:
+      "Momentum kept in the gradient's buffer fine-tunes as well as Adam and Adafactor or better, in Adafactor's memory.",
     original: "All its experiments fine-tune: BERT and OPT on GLUE, T5 on translation, and GPT-2 on text.",
-    limits: ["Its claim to be robust to the learning rate is not judged, though each run's tuning curve is recorded."],
+    limits: [
+      "The paper mostly judges by each task's own score, and we judge by loss.",
+      "Its claim to be robust to the learning rate is not judged, though each run's tuning curve is recorded.",
+    ],
     watch: "Memory by category: Alada has momentum, but no bar for it.",
     comparisons: expecting(ALADA, [
       ["Alada", "no worse", "AdamW", "valLoss"],
@@ -94,9 +106,10 @@ export const MOMENT_PAPERS: PaperExperiment[] = [
     name: "Extreme tensoring",
     methods: ["extreme-tensoring"],
     claim:
-      "Sums along a tensor's axes keep the benefit of AdaGrad with a sliver of its state, and beat SGD at every level.",
+      "Sums along a tensor's axes match AdaGrad with a sliver of its state, and each further split gives up some quality on the way to SGD.",
     original: "It trains a language model from scratch, and also a convex model and an image classifier.",
     limits: [
+      "The saving grows with a matrix's size, so ours cannot reach the paper's three orders of magnitude at the same level.",
       "Most of what is left of the state here is the shared AdamW's. The paper applies its method to the embeddings too.",
     ],
     watch: "Loss against memory: the levels lie between AdaGrad and SGD.",
@@ -113,10 +126,14 @@ export const MOMENT_PAPERS: PaperExperiment[] = [
     name: "SRON",
     methods: ["sron"],
     claim:
-      "Normalizing each row of the gradient matches Adam and the low-rank methods, with no state for the matrices.",
-    original: "It pretrains LLaMA models, and fine-tunes on GLUE in an appendix.",
-    limits: ["The variant that also trains the embedding and head without state is not raced."],
-    watch: "How far SRON pulls away from SGD, which keeps no state either.",
+      "Normalizing each row of the gradient matches or beats Adam and the low-rank methods, with no state for the matrices.",
+    original:
+      "It pretrains LLaMA models of up to 7 billion weights, GPT-2 and Gemma, and fine-tunes on GLUE in an appendix.",
+    limits: [
+      "The variant that also trains the embedding and head without state is not raced.",
+      "Its saving of training time, which comes with a larger batch on the same GPUs, is not judged.",
+    ],
+    watch: "SRON against SGD, which keeps no state either.",
     comparisons: expecting(SRON, [
       ["SRON", "no worse", "AdamW", "valLoss"],
       ["SRON", "no worse", "GaLore", "valLoss"],

@@ -58,10 +58,13 @@ export const SPECTRAL_PAPERS: PaperExperiment[] = [
     id: "conda",
     name: "Conda",
     methods: ["conda"],
-    claim: "Adam in the momentum's singular basis converges faster than AdamW, Muon and SOAP.",
+    claim:
+      "Adam in the momentum's singular basis converges at least twice as fast as AdamW on LLaMA, and faster than Muon and SOAP.",
     original: "It pretrains LLaMA and GPT-2 models, and fine-tunes with LoRA.",
     limits: [
-      "The paper measures speed in steps to AdamW's final loss. The table gives that figure, and the comparisons use the loss after equal steps.",
+      "The paper measures speed in the steps and the time to a rival's loss. The table gives the steps to AdamW's, and the comparisons use the loss after equal steps.",
+      "The paper gives Muon the learning rate that is best for AdamW, and we tune Muon's own.",
+      "In the paper the projection matters little in small models, and is needed only at a billion weights.",
     ],
     watch: "Steps to match AdamW, and in Inspect the spectra of the updates.",
     comparisons: expecting(CONDA, [
@@ -75,9 +78,14 @@ export const SPECTRAL_PAPERS: PaperExperiment[] = [
     id: "rmnp",
     name: "RMNP",
     methods: ["rmnp"],
-    claim: "Normalizing the momentum's rows does Muon's job, in a small part of its time.",
+    claim:
+      "Normalizing the momentum's rows matches Muon's quality, and takes a small part of the time of Muon's orthogonalization.",
     original: "It pretrains GPT-2 and LLaMA models.",
-    limits: ["The authors' own curves often trail Muon for much of a run, and ours are short."],
+    limits: [
+      "The authors' own curves often trail Muon for much of a run, and ours are short.",
+      "The paper's argument rests on a diagonal dominance that it finds to grow with the model, and its smallest has 60 million weights.",
+      "It times the preconditioner alone, and we time the whole update.",
+    ],
     watch:
       "Loss by step, then by time. Inspect has the diagonal dominance of Muon's momentum, on which the argument rests.",
     comparisons: [
@@ -93,10 +101,13 @@ export const SPECTRAL_PAPERS: PaperExperiment[] = [
     name: "Low-rank Muon",
     methods: ["low-rank-muon"],
     claim:
-      "Orthogonalizing only a low-rank sketch of the momentum is faster than Muon, beats AdamW, and in large models surpasses Muon.",
-    original: "It trains GPT-2 and LLaMA models, and solves matrix regression.",
+      "Orthogonalizing only a low-rank sketch of the momentum is faster than Muon, beats AdamW, and in larger models surpasses Muon.",
+    original:
+      "It trains GPT-2 and LLaMA models on from pretrained weights, at ranks 100 and 200, and solves matrix regression.",
     limits: [
-      "On its own smallest model the paper too has the method behind Muon and ahead of AdamW, so falling behind Muon here does not contradict it.",
+      "At its smallest size, 60 million weights, the paper has the method behind Muon on GPT-2 and about level on LLaMA.",
+      "Its saving of time is for large matrices.",
+      "Our sketch takes random columns, as the authors' training scripts do. The paper presents a Gaussian one.",
     ],
     watch: "In Inspect, the share of the momentum that the sketch keeps.",
     comparisons: [
@@ -111,9 +122,14 @@ export const SPECTRAL_PAPERS: PaperExperiment[] = [
     id: "numuon",
     name: "NuMuon",
     methods: ["numuon"],
-    claim: "Steps of falling rank give weights that compress better than Muon's, at nearly the same loss.",
-    original: "It pretrains language models, and then compresses them by SVD.",
-    limits: ["We compress by plain truncation. The paper uses methods that also look at the data."],
+    claim:
+      "Steps of falling rank give weights that compress far better than Muon's, at a loss a little above Muon's and below AdamW's.",
+    original: "It pretrains language models of 0.6 to 1.8 billion weights, and then compresses them by SVD.",
+    limits: [
+      "The comparisons compress by plain truncation. The paper uses methods that also look at the data.",
+      "Our weight decay is ten times the paper's, so that the random start fades within a short run. The Muon that it is compared with has the same.",
+      "The paper holds the learning rate constant until a final decay, and ours follows a cosine.",
+    ],
     watch: "The stable rank, and at the end Loss against compression, in Inspect.",
     comparisons: [
       ...expecting(NUMUON, [

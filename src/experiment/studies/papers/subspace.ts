@@ -42,9 +42,13 @@ export const SUBSPACE_PAPERS: PaperExperiment[] = [
     id: "adarankgrad",
     name: "AdaRankGrad",
     methods: ["adarankgrad"],
-    claim: "Letting each matrix's rank follow its gradient beats GaLore and LoRA, with less state.",
-    original: "It fine-tunes RoBERTa on GLUE first, and then trains Geneformer and pretrains LLaMA models.",
-    limits: ["Its rank is capped at GaLore's here. Our `threshold` is 0.1, where the paper pretrains with 0.48."],
+    claim: "Letting each matrix's rank follow its gradient beats GaLore and LoRA, in less memory on average.",
+    original: "It fine-tunes RoBERTa on GLUE and Geneformer on cell data, and pretrains LLaMA models.",
+    limits: [
+      "Its rank is capped at GaLore's here. Our `threshold` is 0.1, where the paper pretrains with 0.48.",
+      "On GLUE the paper gives all three one rank, and judges by score. Here LoRA has rank 8 and the others 16, and we judge by loss.",
+      "We carry the second moment into a new basis in our own way, since the printed rule can make it negative.",
+    ],
     watch: "The state in use moving under what is allocated. Inspect has each matrix's rank.",
     comparisons: [
       ...expecting(ADARANKGRAD, [
@@ -62,9 +66,15 @@ export const SUBSPACE_PAPERS: PaperExperiment[] = [
     id: "ori",
     name: "Ori",
     methods: ["ori"],
-    claim: "A basis that follows the gradient beats GaLore's at very low rank, and is level with it at high rank.",
+    claim:
+      "A basis that follows the gradient's slow drift beats GaLore and Online Subspace Descent at very low rank, and is on a par with GaLore at high rank.",
     original: "It pretrains LLaMA models at ranks down to 1/64 of the width, and fine-tunes on GLUE.",
-    limits: ["At a width of 32, the lowest possible rank is 1/32 of it."],
+    limits: [
+      "At a width of 32, the lowest possible rank is 1/32 of it.",
+      "The paper's own table has Ori a little behind GaLore at the highest rank of every model.",
+      "Ori refreshes its basis ten times as often as GaLore in the paper, and 2.5 times as often here.",
+      "Its fine-tuning, and its claim to be faster than GaLore, are not raced.",
+    ],
     watch: "In Inspect, the subspace drift of AdamW's gradient, and how much of the gradient each basis captures.",
     comparisons: expecting(ORI, [
       ["Ori, rank 1", "better", "GaLore, rank 1", "valLoss"],
@@ -78,12 +88,15 @@ export const SUBSPACE_PAPERS: PaperExperiment[] = [
     name: "SubTrack++",
     methods: ["subtrack"],
     claim:
-      "Turning the basis along a geodesic gives the lowest loss of the subspace methods, in GaLore's memory and less time than LDAdam.",
-    original: "It pretrains LLaMA models, and fine-tunes on GLUE and SuperGLUE.",
+      "A basis that turns along a geodesic, moments that turn with it and a recovered remainder together give the lowest loss of the subspace methods, in GaLore's memory and less time than LDAdam.",
+    original: "It pretrains LLaMA models with one learning rate for all methods, and fine-tunes on GLUE and SuperGLUE.",
     limits: [
+      "We run the method as the paper describes it. The released code turns fewer bases, and takes larger steps after a refresh.",
+      "In the paper tracking alone has GaLore's loss, and saves time. The gain in loss comes from the other two parts.",
+      "Its saving of 43% in time is at a billion weights, and at 60 million it is 2%.",
       "LDAdam and Online Subspace Descent are rules of our gallery, not the authors' code, which bears on their times.",
     ],
-    watch: "How much of the gap to GaLore is left with tracking alone.",
+    watch: "Tracking alone against GaLore, and the whole method against Fira, which recovers the remainder too.",
     comparisons: [
       ...expecting(SUBTRACK, [
         ["SubTrack++", "better", "GaLore", "valLoss"],

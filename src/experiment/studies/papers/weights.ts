@@ -43,10 +43,12 @@ export const WEIGHT_PAPERS: PaperExperiment[] = [
     name: "BAdam",
     methods: ["badam"],
     claim:
-      "Fine-tuning one layer at a time is as good as Adam and better than LoRA, in far less memory and backward time.",
+      "Fine-tuning one layer at a time is as good as Adam in far less memory, and better than LoRA in half its backward time.",
     original: "It fine-tunes Llama 2 and 3 on instructions and mathematics, and RoBERTa on SuperGLUE.",
     limits: [
-      "Our model has 4 layers, so a block is a quarter of it. The paper's have 32 and more, and 50 to 100 steps for each block.",
+      "The paper judges by scores on benchmarks, and we judge by loss. Its training loss falls a little more slowly than Adam's.",
+      "Our model has 4 layers, so a block is a quarter of it, and trains for 12 steps at a time. The paper's Llamas have 32 layers and more, and it advises 50 to 100 steps.",
+      "We time the forward and backward passes together.",
     ],
     watch: "The ◇ at each switch of block, and the bars of gradients and state.",
     comparisons: [
@@ -62,12 +64,14 @@ export const WEIGHT_PAPERS: PaperExperiment[] = [
     id: "misa",
     name: "MISA",
     methods: ["misa"],
-    claim: "Sampling single matrices by importance fine-tunes better than BAdam, LISA and LoRA, in no more memory.",
+    claim:
+      "Sampling single matrices by importance fine-tunes better than BAdam, LISA and LoRA, in about the memory of BAdam and LoRA or less.",
     original:
       "It fine-tunes models of up to 8 billion weights with the embedding and head frozen, and pretrains in one table.",
     limits: [
-      "A quarter of the weights train at a time here, to equal BAdam's one layer. The paper has 1% to 3%.",
-      "With the outer weights frozen, LISA does not train the embedding and head as its own paper does.",
+      "A quarter of the weights train at a time here, which is about BAdam's one layer. The paper mostly has 1% or 3%.",
+      "The paper judges mostly by accuracy on benchmarks, and we judge by loss.",
+      "With the outer weights frozen, LISA does not train the embedding and head, as it does in both papers.",
     ],
     watch: "In Inspect, when each matrix is chosen.",
     comparisons: expecting(MISA, [
@@ -83,9 +87,14 @@ export const WEIGHT_PAPERS: PaperExperiment[] = [
     name: "Pretraining benchmark",
     methods: ["low-rank", "sltrain"],
     claim:
-      "Full rank is best and restoring it is what helps, but refactoring and momentum resets let low-rank weights catch up in less memory.",
-    original: "It pretrains LLaMA models of up to a billion weights, with every method tuned.",
-    limits: ["Refactoring and the reset are switched on together here, not one at a time."],
+      "Well-tuned full rank is best, and restoring full rank helps the low-rank methods most. With refactoring and momentum resets, low-rank weights can pass GaLore and Fira in less memory.",
+    original:
+      "It pretrains LLaMA models of up to a billion weights, and tunes every method at all sizes but the largest.",
+    limits: [
+      "In the paper, low-rank weights with restarts pass Fira only at a billion weights.",
+      "Its memory is weights plus optimizer state, while our peak also holds gradients and activations.",
+      "Refactoring and the reset are switched on together, as in its main table, but every 50 steps and not every 200. Its ablation of each alone is not raced.",
+    ],
     watch: "Each factored method against its twin with restarts, which are marked ◇.",
     comparisons: expecting(BENCHMARK, [
       ["Stable-SPAM", "no worse", "Fira", "valLoss"],
@@ -102,10 +111,12 @@ export const WEIGHT_PAPERS: PaperExperiment[] = [
     name: "GradNormLoRP",
     methods: ["gradnormlorp"],
     claim:
-      "A normalized adapter with projected gradients comes close to full fine-tuning, ahead of LoRA, DoRA and GaLore and with less state.",
+      "A normalized adapter with projected gradients matches full fine-tuning, ahead of LoRA, DoRA and GaLore and in less memory.",
     original: "It fine-tunes RoBERTa on GLUE first, and then pretrains LLaMA models.",
     limits: [
       "The projection has the adapter's own rank, so it cannot save state. The paper's largest saving also uses 8-bit state.",
+      "The paper gives all adapters one rank, and judges by GLUE score. Here LoRA has rank 8 and the others 16, and we judge by loss.",
+      "The authors' release holds three unlike implementations, and we follow the main one for pretraining.",
     ],
     watch: "The loss, and the size of the optimizer state beside it.",
     comparisons: expecting(GRADNORMLORP, [
