@@ -4,7 +4,7 @@ import type { Sweep } from "../src/experiment/sweep/format.ts";
 import { validateSweep } from "../src/experiment/sweep/sweep.ts";
 import { customMethod } from "../src/rules/custom-method.ts";
 import { GALLERY, type GalleryRule } from "../src/rules/gallery.ts";
-import { list, table } from "./markdown.ts";
+import { citation, list, table } from "./markdown.ts";
 
 /** The sweep of a folder in `records`. */
 export function recordedSweep(folder: "gallery" | "rates"): Sweep {
@@ -78,7 +78,7 @@ function section({ id, name, paper, idea, departures, confirmed, code }: Gallery
   return [
     `<a id="${id}"></a>`,
     `### ${name}`,
-    `[\`${id}\`](../rules/gallery/${id}.py) · _${paper.title}_, ${paper.authors}, ${paper.year}`,
+    `[\`${id}\`](../rules/gallery/${id}.py) · ${citation(paper)}`,
     idea,
     `It takes ${trained}. Options and their defaults: ${defaults.join(", ")}.`,
     ...list("Departures from the paper:", departures),

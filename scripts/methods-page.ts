@@ -9,7 +9,7 @@ import {
   withDefaults,
 } from "../src/methods/options.ts";
 import { LISTINGS } from "../src/rules/listings.ts";
-import { list, table } from "./markdown.ts";
+import { citation, list, table } from "./markdown.ts";
 
 const SAVINGS = { weights: "weights", gradients: "gradients", optimizerState: "state", activations: "activations" };
 const SCALES = TRAINING_PRESETS.map((name) => PRESETS[name]);
@@ -77,11 +77,10 @@ function section({ id, name, paper, idea, formula, options, confirmed, ...more }
     allowedValues(option),
     option.help,
   ]);
-  const source = [`_${paper.title}_`, paper.authors, ...(paper.year ? [paper.year] : [])].join(", ");
   return [
     `<a id="${id}"></a>`,
     `### ${name}`,
-    `\`${id}\` · ${source}`,
+    `\`${id}\` · ${citation(paper)}`,
     idea,
     ...formula.map((line) => `\`\`\`math\n${line}\n\`\`\``),
     ...describeListing(id),

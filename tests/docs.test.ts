@@ -5,12 +5,19 @@ import { expect, test } from "vitest";
 import { methodsPage } from "../scripts/methods-page.ts";
 import { resolveConfig } from "../src/experiment/config/resolve.ts";
 import { METHODS } from "../src/methods/registry.ts";
+import { GALLERY_ENTRIES } from "../src/rules/gallery-entries.ts";
 import { grouped, RULE_LIMITS } from "../src/rules/syntax/limits.ts";
 
 const read = (path) => readFileSync(new URL(`../${path}`, import.meta.url), "utf8").replaceAll("\r\n", "\n");
 
 test('docs/methods.md is current; "npm run docs" writes it', async () => {
   await expect(methodsPage(METHODS)).toMatchFileSnapshot("../docs/methods.md");
+});
+
+test("a paper's link is an https address that no other paper has", () => {
+  const links = [...METHODS, ...GALLERY_ENTRIES].flatMap(({ paper }) => paper.link ?? []);
+  for (const link of links) expect(link).toMatch(/^https:\/\/[^\s()]+$/);
+  expect(new Set(links).size).toBe(links.length);
 });
 
 test("every formula is valid TeX", () => {

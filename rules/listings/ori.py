@@ -1,4 +1,4 @@
-"""Ori, from “Ori: Capturing Gradient Subspace Drift via Streaming k-PCA for Very Low-Rank LLM Training” by Anonymous authors."""
+"""Ori, from “Ori: Capturing Gradient Subspace Drift via Streaming k-PCA for Very Low-Rank LLM Training” by Luo, Zhou, Wang, Shen and Lanman."""
 
 import math
 

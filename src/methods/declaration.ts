@@ -15,6 +15,8 @@ export interface Paper {
   title: string;
   authors: string;
   year?: number;
+  /** The https address of its page: on arXiv, on OpenReview or with its publisher. */
+  link?: string;
 }
 
 /** A named setting of a method's options, offered as a ready run. */

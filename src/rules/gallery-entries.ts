@@ -22,6 +22,7 @@ export const GALLERY_ENTRIES: readonly GalleryEntry[] = [
       title: "NorMuon: Making Muon more efficient and scalable",
       authors: "Li, Liu, Liang, Chen and Zhao",
       year: 2025,
+      link: "https://arxiv.org/abs/2510.05491",
     },
     idea: "Muon's orthogonal update still moves some neurons much further than others. NorMuon divides each row by a running average of its size, at the cost of one number per row.",
     departures: [
@@ -38,6 +39,7 @@ export const GALLERY_ENTRIES: readonly GalleryEntry[] = [
       title: "Dion: Distributed Orthonormalized Updates",
       authors: "Ahn, Xu, Abreu, Fan, Magakyan, Sharma, Zhan and Langford",
       year: 2025,
+      link: "https://arxiv.org/abs/2504.05295",
     },
     idea: "One power iteration a step finds a few leading directions of the momentum, and the weight moves equally far along each. What the step leaves out stays in the momentum until its turn comes.",
     departures: [
@@ -55,6 +57,7 @@ export const GALLERY_ENTRIES: readonly GalleryEntry[] = [
       title: "Shampoo: Preconditioned Stochastic Tensor Optimization",
       authors: "Gupta, Koren and Singer",
       year: 2018,
+      link: "https://arxiv.org/abs/1802.09568",
     },
     idea: "Two matrices sum how the gradient's rows, and its columns, vary together. Multiplying the gradient by their inverse fourth roots, one on each side, approximates full-matrix AdaGrad.",
     departures: [
@@ -79,6 +82,7 @@ export const GALLERY_ENTRIES: readonly GalleryEntry[] = [
       title: "The AdEMAMix Optimizer: Better, Faster, Older",
       authors: "Pagliardini, Ablin and Grangier",
       year: 2024,
+      link: "https://arxiv.org/abs/2409.03137",
     },
     idea: "One moving average cannot both follow recent gradients and remember old ones. AdEMAMix adds a second, much slower average to Adam's momentum.",
     departures: [
@@ -95,6 +99,7 @@ export const GALLERY_ENTRIES: readonly GalleryEntry[] = [
       title: "Adam-mini: Use Fewer Learning Rates To Gain More",
       authors: "Zhang, Chen, Li, Ding, Wu, Kingma, Ye, Luo and Sun",
       year: 2024,
+      link: "https://arxiv.org/abs/2406.16793",
     },
     idea: "Adam gives every weight a learning rate of its own, but one for each block of related weights may be enough. Adam-mini keeps one second moment per block, which nearly halves Adam's state.",
     departures: [
@@ -110,6 +115,7 @@ export const GALLERY_ENTRIES: readonly GalleryEntry[] = [
       title: "Cautious Optimizers: Improving Training with One Line of Code",
       authors: "Liang, Chen, Liu and Liu",
       year: 2024,
+      link: "https://arxiv.org/abs/2411.16085",
     },
     idea: "Momentum can push a weight against its present gradient. Cautious AdamW skips those weights for the step, and moves the others further to make up for them.",
     departures: [
@@ -126,6 +132,7 @@ export const GALLERY_ENTRIES: readonly GalleryEntry[] = [
       title: "Training Deep Learning Models with Norm-Constrained LMOs",
       authors: "Pethick, Xie, Antonakopoulos, Zhu, Silveti-Falls and Cevher",
       year: 2025,
+      link: "https://arxiv.org/abs/2502.07529",
     },
     idea: "Each step moves a weight a small part of the way to the point of a norm ball that lies furthest downhill. With the spectral norm that is Muon's direction, and the ball's radius takes the place of weight decay.",
     departures: [
@@ -143,6 +150,7 @@ export const GALLERY_ENTRIES: readonly GalleryEntry[] = [
       title: "MARS: Unleashing the Power of Variance Reduction for Training Large Models",
       authors: "Yuan, Liu, Wu, Zhou and Gu",
       year: 2024,
+      link: "https://arxiv.org/abs/2411.10438",
     },
     idea: "Momentum lags, because it averages gradients of earlier weights. MARS adds a part of the gradient's latest change to correct for that, clips the sum and hands it to AdamW.",
     departures: [
@@ -159,6 +167,7 @@ export const GALLERY_ENTRIES: readonly GalleryEntry[] = [
       title: "LDAdam: Adaptive Optimization from Low-Dimensional Gradient Statistics",
       authors: "Robert, Safaryan, Modoranu and Alistarh",
       year: 2024,
+      link: "https://arxiv.org/abs/2410.16103",
     },
     idea: "Adam runs in a small subspace that turns at every step, and its moments are carried over each time. Whatever the subspace misses, of the gradient or the momentum, is added to the next gradient.",
     departures: [
@@ -178,6 +187,7 @@ export const GALLERY_ENTRIES: readonly GalleryEntry[] = [
       title: "Memory-Efficient LLM Training with Online Subspace Descent",
       authors: "Liang, Liu, Chen and Liu",
       year: 2024,
+      link: "https://arxiv.org/abs/2408.12857",
     },
     idea: "Adam runs in a small subspace, as in GaLore. Instead of being replaced by an SVD now and then, the basis is trained at every step to reconstruct the gradient.",
     departures: [

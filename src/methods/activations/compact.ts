@@ -90,6 +90,7 @@ export const compact = defineMethod({
     title: "CompAct: Compressed Activations for Memory-Efficient LLM Training",
     authors: "Shamshoum, Hodos, Sieradzki and Schuster",
     year: 2025,
+    link: "https://arxiv.org/abs/2410.15352",
   },
   baseline: false,
   idea: "In place of its input, a linear layer keeps a thin random projection of it, so the gradient that backward builds is thin as well. Adam works at that width, and the projection, drawn again from its seed, carries the step back to full size.",

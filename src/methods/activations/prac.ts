@@ -98,6 +98,7 @@ export const prac = defineMethod({
     title: "PRAC: Principal-Random Subspace for LLM Activation Compression and Memory-Efficient Training",
     authors: "Li, Zhang and Fang",
     year: 2026,
+    link: "https://arxiv.org/abs/2602.23111",
   },
   baseline: false,
   idea: "Forward keeps only an activation's components along its leading directions and along a few random ones, the latter scaled up to speak for all that was left out. Backward rebuilds an activation that is correct on average, and any optimizer can use the gradient.",

@@ -65,6 +65,7 @@ export const badam = defineMethod({
     title: "BAdam: A Memory Efficient Full Parameter Optimization Method for Large Language Models",
     authors: "Luo, Yu and Li",
     year: 2024,
+    link: "https://arxiv.org/abs/2404.02827",
   },
   baseline: false,
   idea: "The layers take turns: one trains under a fresh Adam for a few steps while all others stand still. Only that layer has gradients and moments, and the backward pass need go no deeper.",

@@ -51,6 +51,7 @@ export const lisa = defineMethod({
     title: "LISA: Layerwise Importance Sampling for Memory-Efficient Large Language Model Fine-Tuning",
     authors: "Pan, Liu, Diao, Pi, Zhang, Han and Zhang",
     year: 2024,
+    link: "https://arxiv.org/abs/2403.17919",
   },
   baseline: true,
   idea: "The embedding and head always train, and of the layers between them only a few, drawn at random every few steps. Unlike BAdam's turns, the draws may leave a layer out for a long time.",

@@ -122,6 +122,7 @@ export const misa = defineMethod({
     title: "MISA: Memory-Efficient LLMs Optimization with Module-wise Importance Sampling",
     authors: "Liu et al.",
     year: 2025,
+    link: "https://arxiv.org/abs/2511.00056",
   },
   baseline: false,
   idea: "Only as many matrices train at a time as fit a budget, and only they have gradients, moments and saved inputs. They are drawn anew every few steps, with better odds for those whose gradients were large when last seen.",

@@ -28,6 +28,7 @@ export const adagrad = defineMethod({
     title: "Adaptive Subgradient Methods for Online Learning and Stochastic Optimization",
     authors: "Duchi, Hazan and Singer",
     year: 2011,
+    link: "https://jmlr.org/papers/v12/duchi11a.html",
   },
   baseline: true,
   idea: "Every weight adds up the squares of all the gradients that it has seen, and divides its step by the root of that sum. Busy weights slow down while rarely used ones stay quick, for one number per weight.",

@@ -111,7 +111,12 @@ export const adamw = defineMethod({
   id: "adamw",
   name: "AdamW",
   family: "elementwise",
-  paper: { title: "Decoupled Weight Decay Regularization", authors: "Loshchilov and Hutter", year: 2019 },
+  paper: {
+    title: "Decoupled Weight Decay Regularization",
+    authors: "Loshchilov and Hutter",
+    year: 2019,
+    link: "https://arxiv.org/abs/1711.05101",
+  },
   baseline: true,
   idea: "Each weight moves by its average gradient over the root of its average squared gradient. That costs two numbers per weight, which is the bill that most other methods here try to cut.",
   formula: [

@@ -27,7 +27,12 @@ export const lion = defineMethod({
   id: "lion",
   name: "Lion",
   family: "elementwise",
-  paper: { title: "Symbolic Discovery of Optimization Algorithms", authors: "Chen et al.", year: 2023 },
+  paper: {
+    title: "Symbolic Discovery of Optimization Algorithms",
+    authors: "Chen et al.",
+    year: 2023,
+    link: "https://arxiv.org/abs/2302.06675",
+  },
   baseline: true,
   idea: "All weights move by the same distance, each against the sign of a blend of its momentum and its gradient. With no sizes to estimate there is no second moment, which halves Adam's state.",
   formula: [

@@ -31,7 +31,12 @@ export const sgd = defineMethod({
   id: "sgd",
   name: "SGD",
   family: "elementwise",
-  paper: { title: "A Stochastic Approximation Method", authors: "Robbins and Monro", year: 1951 },
+  paper: {
+    title: "A Stochastic Approximation Method",
+    authors: "Robbins and Monro",
+    year: 1951,
+    link: "https://doi.org/10.1214/aoms/1177729586",
+  },
   baseline: true,
   idea: "Step against the gradient, or against a decaying sum of past gradients. It needs little or no state, but one step size has to suit every weight.",
   formula: [String.raw`B \leftarrow \mu B + G + \lambda W`, String.raw`W \leftarrow W - \eta B`],

@@ -40,6 +40,7 @@ export const sron = defineMethod({
     title: "SRON: State-Free LLM Training via Row-wise Gradient Normalization",
     authors: "Wen, Shi, Wang, Luo, Qiao, Li and Sun",
     year: 2025,
+    link: "https://openreview.net/forum?id=BtQLBWr6zI",
   },
   baseline: false,
   idea: "One step size cannot suit a gradient whose rows differ a hundredfold in size, so each row is first scaled to an RMS of 1. That needs no history, and the attention and MLP matrices keep no state.",

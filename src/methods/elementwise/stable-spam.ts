@@ -63,6 +63,7 @@ export const stableSpam = defineMethod({
     title: "Stable-SPAM: How to Train in 4-Bit More Stably than 16-Bit Adam",
     authors: "Huang et al.",
     year: 2025,
+    link: "https://arxiv.org/abs/2502.17055",
   },
   baseline: true,
   idea: "Before Adam sees a gradient, entries above the usual maximum are shrunk and the whole is rescaled to a smoothed norm; now and then the moments are cleared. It saves no memory, but tolerates rates at which Adam suffers.",

@@ -51,6 +51,7 @@ export const adafactor = defineMethod({
     title: "Adafactor: Adaptive Learning Rates with Sublinear Memory Cost",
     authors: "Shazeer and Stern",
     year: 2018,
+    link: "https://arxiv.org/abs/1804.04235",
   },
   baseline: false,
   idea: "Adam's table of squared gradients is replaced by its row means and column means, whose outer product stands in for it. Momentum is dropped, and a cap on the update's size keeps training stable.",

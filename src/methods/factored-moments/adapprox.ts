@@ -83,6 +83,7 @@ export const adapprox = defineMethod({
     title: "Adapprox: Adaptive Approximation in Adam Optimization via Randomized Low-Rank Matrices",
     authors: "Zhao et al.",
     year: 2024,
+    link: "https://arxiv.org/abs/2403.14958",
   },
   baseline: false,
   idea: "Adam's second moment has few large singular values, so it is stored as two thin factors, refitted from a random sketch in every step. Each matrix picks the rank that meets an error target, somewhere between Adafactor's one and a cap.",

@@ -63,6 +63,7 @@ export const alada = defineMethod({
     title: "Alada: Alternating Adaptation of Momentum Method for Memory-Efficient Matrix Optimization",
     authors: "He et al.",
     year: 2025,
+    link: "https://arxiv.org/abs/2512.13034",
   },
   baseline: false,
   idea: "The second moment is an outer product, whose two factors take turns at a least-squares fit to the squared momentum. As nothing needs the bare gradient, backward adds straight into the momentum, and one buffer serves as both.",

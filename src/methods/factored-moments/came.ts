@@ -40,6 +40,7 @@ export const came = defineMethod({
     title: "CAME: Confidence-guided Adaptive Memory Efficient Optimization",
     authors: "Luo et al.",
     year: 2023,
+    link: "https://arxiv.org/abs/2307.02047",
   },
   baseline: true,
   idea: "Adafactor's update is averaged into a momentum, and the squared gap between the two is tracked by rows and columns too. Where they have tended to agree the step grows, and where they have not it shrinks.",

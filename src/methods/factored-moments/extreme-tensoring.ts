@@ -71,7 +71,12 @@ export const extremeTensoring = defineMethod({
   id: "extreme-tensoring",
   name: "Extreme tensoring",
   family: "factored-moments",
-  paper: { title: "Extreme Tensoring for Low-Memory Preconditioning", authors: "Chen et al.", year: 2020 },
+  paper: {
+    title: "Extreme Tensoring for Low-Memory Preconditioning",
+    authors: "Chen et al.",
+    year: 2020,
+    link: "https://arxiv.org/abs/1902.04620",
+  },
   baseline: false,
   idea: "A matrix is read as a tensor with many short axes, and AdaGrad's sum of squares is kept once per slice instead of once per weight. Each further split shrinks the state to about its square root, and blurs the preconditioner.",
   formula: [

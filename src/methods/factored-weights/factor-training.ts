@@ -12,6 +12,7 @@ export const BENCHMARK_PAPER = {
   title: "Scalable Parameter and Memory Efficient Pretraining for LLM: Recent Algorithmic Advances and Benchmarking",
   authors: "Glentis, Li, Shang, Han, Tsaknakis, Wei and Hong",
   year: 2025,
+  link: "https://arxiv.org/abs/2505.22922",
 };
 
 export const FACTOR_RANK = rank(quarterWidth, "The inner size of the two factors, up to a matrix's short side.");

@@ -136,6 +136,7 @@ export const gradnormlorp = defineMethod({
     title: "Gradient Weight-normalized Low-rank Projection for Efficient LLM Training",
     authors: "Huang, Shen, Zhu, Rudinac and Kanoulas",
     year: 2025,
+    link: "https://arxiv.org/abs/2412.19616",
   },
   baseline: false,
   idea: "As in DoRA, each row of a weight is a trained length times the direction of a frozen row plus a thin product. Adam then runs on each factor within its gradient's leading subspace, as in GaLore.",

@@ -24,7 +24,12 @@ export const lora = defineMethod({
   id: "lora",
   name: "LoRA",
   family: "factored-weights",
-  paper: { title: "LoRA: Low-Rank Adaptation of Large Language Models", authors: "Hu et al.", year: 2022 },
+  paper: {
+    title: "LoRA: Low-Rank Adaptation of Large Language Models",
+    authors: "Hu et al.",
+    year: 2022,
+    link: "https://arxiv.org/abs/2106.09685",
+  },
   baseline: true,
   idea: "The dense weight is frozen, and only a thin product on top of it has gradients and moments. Merging that product in now and then lets the total change outgrow its rank.",
   formula: [

@@ -80,6 +80,7 @@ export const sltrain = defineMethod({
     title: "SLTrain: a sparse plus low-rank approach for parameter and memory efficient pretraining",
     authors: "Han, Li, Huang, Hong, Takeda, Jawanpuria and Mishra",
     year: 2024,
+    link: "https://arxiv.org/abs/2406.02214",
   },
   baseline: false,
   idea: "Each matrix is two thin factors plus a sparse matrix whose places are drawn once. The sum has full rank for few more numbers, and restarts rebalance the factors and start Adam anew.",

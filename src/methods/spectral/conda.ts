@@ -42,6 +42,7 @@ export const conda = defineMethod({
     title: "Conda: Column-Normalized Adam for Training Large Language Models Faster",
     authors: "Wang, Zhou, Dong, Li, Li, Zhou, Lao, Fang and Lin",
     year: 2025,
+    link: "https://arxiv.org/abs/2509.24218",
   },
   baseline: false,
   idea: "It turns the gradient into the coordinates of the momentum's singular vectors, which it refreshes now and then, and runs Adam there. The update's spectrum comes out tighter than Adam's and less flat than Muon's, for a little more state than Adam keeps.",

@@ -80,6 +80,7 @@ export const lowRankMuon = defineMethod({
       "Low-rank orthogonalization for large-scale matrix optimization with applications to foundation model training",
     authors: "He, Deng and Lu",
     year: 2025,
+    link: "https://arxiv.org/abs/2509.11983",
   },
   baseline: false,
   idea: "A random sketch finds a few directions that hold most of the momentum, and Newton–Schulz runs on those alone. That saves arithmetic and drops weak, noisy directions, but the state is the same as Muon's.",

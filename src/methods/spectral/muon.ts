@@ -91,7 +91,12 @@ export const muon = defineMethod({
   id: "muon",
   name: "Muon",
   family: "spectral",
-  paper: { title: "Muon: An optimizer for hidden layers in neural networks", authors: "Jordan et al.", year: 2024 },
+  paper: {
+    title: "Muon: An optimizer for hidden layers in neural networks",
+    authors: "Jordan et al.",
+    year: 2024,
+    link: "https://kellerjordan.github.io/posts/muon/",
+  },
   baseline: true,
   idea: "A few matrix products push every singular value of the momentum towards 1, so weak directions move about as far as strong ones. It keeps one buffer per matrix, where Adam keeps two.",
   formula: [

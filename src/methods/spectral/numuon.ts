@@ -87,6 +87,7 @@ export const numuon = defineMethod({
     title: "NuMuon: Nuclear-Norm-Constrained Muon for Compressible LLM Training",
     authors: "Dolatabadi et al.",
     year: 2026,
+    link: "https://arxiv.org/abs/2603.03597",
   },
   baseline: false,
   idea: "It steps along the momentum's k strongest singular pairs only, all equally far, and lowers k as the run goes on. The weights end closer to low rank than Muon's, so they lose less when compressed.",

@@ -45,6 +45,7 @@ export const rmnp = defineMethod({
     title: "RMNP: Row-Momentum Normalized Preconditioning for Scalable Matrix-Based Optimization",
     authors: "Deng, Ouyang, Pang, Liu, Jin, Yu and Yang",
     year: 2026,
+    link: "https://arxiv.org/abs/2603.20527",
   },
   baseline: false,
   idea: "If the rows of the momentum are close to orthogonal already, giving each a length of 1 does most of what Muon does. That takes one sum per row and no matrix product.",

@@ -71,7 +71,12 @@ export const soap = defineMethod({
   id: "soap",
   name: "SOAP",
   family: "spectral",
-  paper: { title: "SOAP: Improving and Stabilizing Shampoo using Adam", authors: "Vyas et al.", year: 2024 },
+  paper: {
+    title: "SOAP: Improving and Stabilizing Shampoo using Adam",
+    authors: "Vyas et al.",
+    year: 2024,
+    link: "https://arxiv.org/abs/2409.11321",
+  },
   baseline: true,
   idea: "It averages G·Gᵀ and Gᵀ·G, and runs Adam in the coordinates of their eigenvectors, which one power iteration nudges along every few steps. It gets far in few steps, and pays with several times Adam's state.",
   formula: [

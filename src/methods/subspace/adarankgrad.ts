@@ -92,6 +92,7 @@ export const adarankgrad = defineMethod({
     title: "AdaRankGrad: Adaptive Gradient Rank and Moments for Memory-Efficient LLMs Training and Fine-Tuning",
     authors: "Refael, Svirsky, Shustin, Huleihel and Lindenbaum",
     year: 2025,
+    link: "https://arxiv.org/abs/2410.17881",
   },
   baseline: false,
   idea: "It is GaLore in which each matrix takes just the rank that holds enough of its gradient, and brings its moments along into each new basis. A matrix also refreshes by itself, once little of its gradient is left in the basis.",

@@ -51,6 +51,7 @@ export const apollo = defineMethod({
     title: "APOLLO: SGD-like Memory, AdamW-level Performance",
     authors: "Zhu, Zhang, Cong, Liu, Park, Chandra, Long, Pan, Wang and Lee",
     year: 2024,
+    link: "https://arxiv.org/abs/2412.05270",
   },
   baseline: true,
   idea: "A small Adam runs on a random sketch of the gradient, just to find out how far it would stretch each channel. The weight then follows the whole raw gradient with those gains, so even a sketch of one row will do.",

@@ -36,6 +36,7 @@ export const fira = defineMethod({
     title: "Fira: Can We Achieve Full-rank Training of LLMs Under Low-rank Constraint?",
     authors: "Chen, Feng, Li, Lai, Yue, Yuan and Wang",
     year: 2024,
+    link: "https://arxiv.org/abs/2410.01623",
   },
   baseline: true,
   idea: "It adds back what GaLore's projection drops, stretching each column as far as Adam stretched that column's projected part. Every step then has full rank, with no more state than GaLore's.",

@@ -30,6 +30,7 @@ export const galore = defineMethod({
     title: "GaLore: Memory-Efficient LLM Training by Gradient Low-Rank Projection",
     authors: "Zhao, Zhang, Chen, Wang, Anandkumar and Tian",
     year: 2024,
+    link: "https://arxiv.org/abs/2403.03507",
   },
   baseline: true,
   idea: "Adam sees only the gradient's coordinates along a few of its singular vectors, so its moments are thin. The vectors are replaced now and then, which lets the weight's total change reach full rank.",

@@ -86,7 +86,9 @@ export const ori = defineMethod({
   family: "subspace",
   paper: {
     title: "Ori: Capturing Gradient Subspace Drift via Streaming k-PCA for Very Low-Rank LLM Training",
-    authors: "Anonymous",
+    authors: "Luo, Zhou, Wang, Shen and Lanman",
+    year: 2026,
+    link: "https://openreview.net/forum?id=jKLvOzsMH7",
   },
   baseline: false,
   idea: "Where GaLore replaces its basis by an SVD, Ori nudges it towards the gradient with a few steps of streaming PCA. Each column stays near what it was, so the moments go on meaning the same thing.",

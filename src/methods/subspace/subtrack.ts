@@ -146,6 +146,7 @@ export const subtrack = defineMethod({
     title: "SubTrack++: Gradient Subspace Tracking for Scalable LLM Training",
     authors: "Rajabi, Nonta and Rambhatla",
     year: 2025,
+    link: "https://arxiv.org/abs/2502.01586",
   },
   baseline: false,
   idea: "After one SVD at the start, a refresh only turns one direction of the basis towards the gradient that it misses. The moments turn along, and the rest of the gradient is added back as in Fira.",

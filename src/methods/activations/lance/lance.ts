@@ -11,6 +11,7 @@ export const lance = defineMethod({
     title: "LANCE: Low Rank Activation Compression for Efficient On-Device Continual Learning",
     authors: "Apolinario and Roy",
     year: 2025,
+    link: "https://arxiv.org/abs/2509.21617",
   },
   baseline: false,
   idea: "A few batches before fine-tuning fix a short basis along each axis of a layer's input, and from then on forward keeps only the input's coordinates in them. If each new task takes its feature basis from directions that earlier tasks left free, its updates barely disturb them.",
