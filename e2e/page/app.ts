@@ -70,6 +70,11 @@ export class App {
     return field;
   }
 
+  async addRun(name) {
+    await this.button("Add a run").click();
+    await this.page.getByRole("option", { name, exact: true }).click();
+  }
+
   async choose(menu, item) {
     await this.button(menu).click();
     await this.page.getByRole("menuitem", { name: item }).click();

@@ -29,8 +29,7 @@ test("the page opens on a ready race, with under 350 kB of script and no outside
 
 test("runs and settings are edited in forms, and the address follows", async ({ app, page }) => {
   await app.open(TWO_RUNS);
-  await app.button("Add a run").click();
-  await app.button("Add AdamW, two rates").click();
+  await app.addRun("AdamW, two rates");
   await app.button("Remove Muon").click();
   await app.button("Duplicate AdamW").click();
   await app.type("lr", "0,002");

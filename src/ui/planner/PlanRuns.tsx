@@ -79,7 +79,11 @@ export function PlanRuns(): ReactElement {
         ))}
       </ul>
       {adding && (
-        <AddRun onAdd={(run) => editPlan(({ runs }) => void runs.push(run))} onClose={() => setAdding(false)} />
+        <AddRun
+          config={config}
+          onAdd={(run) => editPlan(({ runs }) => void runs.push(run))}
+          onClose={() => setAdding(false)}
+        />
       )}
     </div>
   );

@@ -100,9 +100,7 @@ export function RunList(): ReactElement {
       <Button id="write-rule" className="write-rule" icon={Code} onClick={writeOwnRule}>
         Write your own optimizer
       </Button>
-      <Boundary>
-        {adding && <AddRun fineTuning={config.start !== undefined} onAdd={addRun} onClose={() => setAdding(false)} />}
-      </Boundary>
+      <Boundary>{adding && <AddRun config={config} onAdd={addRun} onClose={() => setAdding(false)} />}</Boundary>
     </div>
   );
 }
