@@ -20,7 +20,7 @@ test("one control turns the first race into fine-tuning, which loads the base mo
     data: { task: "rhythm" },
     training: { outer: "frozen" },
   });
-  for (const label of ["AdamW", "Muon", "BAdam", "From scratch", "Head only"]) {
+  for (const label of ["AdamW", "BAdam", "Adafactor", "SubTrack++", "From scratch"]) {
     await page.getByRole("button", { name: `Remove ${label}`, exact: true }).dispatchEvent("click");
   }
   await app.section("Training");

@@ -37,8 +37,7 @@ test("a visitor without WebGPU plans models, GPUs, methods and precisions", asyn
   await expect(page.getByRole("alert")).toContainText("33 heads do not divide the width");
   await app.type("Layers", "2");
   await expect(page.getByRole("combobox", { name: "Model" })).toHaveValue("custom");
-  await app.button("Add a run").click();
-  await app.button("Add Lion").click();
+  await app.addRun("Lion");
   await app.expand("Lion");
   await page.getByRole("combobox", { name: "State", exact: true }).selectOption("bf16");
   await expect(rowOf(page, "Lion, bf16 state")).toContainText("GB");
@@ -70,5 +69,12 @@ test("every method is planned at once, and so are the race's runs @slow", async 
   await expect(answerOf(page)).toHaveText("Every run fits in 16 GiB.");
   await expect(page.getByRole("rowheader")).toHaveCount((await cli.json("methods")).length);
   await app.choose("Replace the runs", "The runs of the race");
-  await expect(page.getByRole("rowheader")).toHaveText(["AdamW", "Muon", "Conda", "GaLore", "Adafactor"]);
+  await expect(page.getByRole("rowheader")).toHaveText([
+    "AdamW",
+    "Muon",
+    "Conda",
+    "Adafactor",
+    "SubTrack++",
+    "Low-rank",
+  ]);
 });

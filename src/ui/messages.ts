@@ -6,6 +6,8 @@ export interface Message {
   /** A later message with the same title takes this one's place. */
   title: string;
   text?: string;
+  /** Opens in a new tab, so that a race goes on. */
+  link?: { label: string; href: string };
   action?: { label: string; run(): void };
 }
 

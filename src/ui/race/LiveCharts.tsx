@@ -4,6 +4,7 @@ import { hasExamples } from "../../experiment/config/config.ts";
 import type { ChartAxis } from "../chart/axis.ts";
 import { LineChart } from "../chart/LineChart.tsx";
 import { Segmented } from "../kit/Segmented.tsx";
+import { QuestionList, useOpenQuestion } from "../setup/QuestionPickers.tsx";
 import { useEntries } from "../state/entries.ts";
 import { useExperiment } from "../state/experiment.ts";
 import { selectTraining, useRace } from "../state/race.ts";
@@ -19,16 +20,18 @@ function Invitation(): ReactElement {
   const begun = useRace((state) => (state.race.results?.runs[0].steps ?? 0) > 0);
   const loss = useDisplay((display) => display.loss);
   const fineTuning = useExperiment((state) => state.config.start !== undefined);
+  const question = useOpenQuestion();
   if (begun && loss === "valLoss") return <p>The first evaluation is still to come.</p>;
   if (training) return <p>Getting ready…</p>;
   return (
     <div className="invitation stack">
-      <strong>Which optimizer learns fastest, and in how much memory?</strong>
+      <strong>{question ?? "Which optimizer learns fastest, and in how much memory?"}</strong>
       <p>
         Each run {fineTuning ? "fine-tunes the same pretrained" : "trains the same small"} transformer on the same data,
         here in your browser.
-        {able && " Press Start and watch them draw apart."}
+        {able && (question ? " Press Start to find out." : " Press Start and watch them draw apart.")}
       </p>
+      {!question && <QuestionList />}
     </div>
   );
 }

@@ -71,6 +71,7 @@ export function RaceControls(): ReactElement {
   return (
     <div className="transport">
       <Button
+        id="start"
         className="start"
         tone={complete ? "plain" : "primary"}
         icon={icon}

@@ -3,8 +3,9 @@ import { Segmented } from "../kit/Segmented.tsx";
 import { defaultPreset, openExperiment } from "../state/actions.ts";
 import { useExperiment } from "../state/experiment.ts";
 import { inSetting, SETTINGS, settingOf } from "../state/settings.ts";
+import { QuestionMenu } from "./QuestionPickers.tsx";
 
-/** Opens the experiment in the other setting, as a new entry of the browser's history, so that Back undoes it. */
+/** Opens the experiment in the other setting, as a new entry of the browser's history, so that Back undoes it. The questions stand beside it. */
 export function SettingSwitch(): ReactElement {
   const config = useExperiment((state) => state.config);
   return (
@@ -15,6 +16,7 @@ export function SettingSwitch(): ReactElement {
         choices={SETTINGS}
         onChange={(setting) => openExperiment(inSetting(config, setting, defaultPreset()))}
       />
+      <QuestionMenu />
     </div>
   );
 }

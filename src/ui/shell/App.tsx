@@ -14,7 +14,7 @@ function Messages(): ReactElement {
   const messages = useMessages((state) => state.messages);
   return (
     <div className="messages stack">
-      {messages.map(({ tone, title, text, action }) => (
+      {messages.map(({ tone, title, text, link, action }) => (
         <Notice
           key={title}
           tone={tone}
@@ -23,6 +23,12 @@ function Messages(): ReactElement {
           onDismiss={() => dismiss(title)}
         >
           {text}
+          {link && " "}
+          {link && (
+            <a href={link.href} target="_blank" rel="noreferrer">
+              {link.label}
+            </a>
+          )}
         </Notice>
       ))}
     </div>

@@ -1,23 +1,26 @@
-import type { Config, ConfigInput } from "../../experiment/config/config.ts";
+import type { Config, ConfigInput, RunInput } from "../../experiment/config/config.ts";
 import { keyOf } from "../../experiment/config/identity.ts";
 import { draftOf, resolveNamed } from "./drafts.ts";
 
 export const SETTINGS = { pretraining: "Pretraining", "fine-tuning": "Fine-tuning" };
 export type Setting = keyof typeof SETTINGS;
 
-const runsOf = (...methods: string[]): ConfigInput["runs"] => methods.map((method) => ({ method }));
+/** A race whose runs all treat the outer weights alike, so that they differ in one thing. A run may be just a name. */
+export function fairRace(setting: Setting, listed: (string | RunInput)[]): ConfigInput {
+  const runs = listed.map((run) => (typeof run === "string" ? { method: run } : run));
+  if (setting === "pretraining") return { training: { outer: "shared" }, runs };
+  return { start: { model: "base" }, data: { task: "rhythm" }, training: { outer: "frozen" }, runs };
+}
 
-/** The first race of each setting. All its runs treat the outer weights alike, so that they differ in one thing. */
+/** The baseline comes first. The others are quick, have tuned rates, and lie apart in the sweeps of `records/rates`. */
+const OPENING_RUNS: Record<Setting, string[]> = {
+  pretraining: ["adamw", "muon", "conda", "adafactor", "subtrack", "low-rank"],
+  "fine-tuning": ["adamw", "lora", "badam", "adafactor", "subtrack", "From scratch"],
+};
+
 function opening(setting: Setting, preset: Config["preset"]): ConfigInput {
-  if (setting === "pretraining") {
-    return { preset, training: { outer: "shared" }, runs: runsOf("adamw", "muon", "conda", "galore", "adafactor") };
-  }
-  return {
-    start: { model: "base" },
-    data: { task: "rhythm" },
-    training: { outer: "frozen" },
-    runs: runsOf("adamw", "muon", "lora", "badam", "From scratch", "Head only"),
-  };
+  const race = fairRace(setting, OPENING_RUNS[setting]);
+  return setting === "pretraining" ? { ...race, preset } : race;
 }
 
 export function openingConfig(preset: Config["preset"], setting: Setting = "pretraining"): Config {
