@@ -29,8 +29,9 @@ const EXAMPLES: Record<string, string[]> = {
   data: ["race.yaml"],
   pytorch: ["rule.py > my_optimizer.py", "muon --rule > rule.py"],
   replay: ["my-case.json --json"],
-  leaderboard: ["--out leaderboard.json --resume"],
-  record: ["", "--shard 1/2"],
+  papers: ["--json", "badam", "sron --run"],
+  leaderboard: ["--setting fine-tuning", "--rule rule.py"],
+  record: ["", "--shard 1/2", "--gather"],
   browser: ["--port 9333"],
   "install-browser": [""],
 };

@@ -12,6 +12,7 @@ import { addLink } from "./commands/link.ts";
 import { addMemory } from "./commands/memory.ts";
 import { addMerge } from "./commands/merge.ts";
 import { addMethods } from "./commands/methods.ts";
+import { addPapers } from "./commands/papers.ts";
 import { addPytorch } from "./commands/pytorch.ts";
 import { addRecord } from "./commands/record.ts";
 import { addReplay } from "./commands/replay.ts";
@@ -35,6 +36,7 @@ const COMMANDS = [
   addMemory,
   addPytorch,
   addReplay,
+  addPapers,
   addLeaderboard,
   addRecord,
   addBrowser,

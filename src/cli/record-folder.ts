@@ -6,8 +6,8 @@ import { formatJson } from "../experiment/config/json.ts";
 import type { Results } from "../experiment/results/results.ts";
 import { Archive } from "../experiment/studies/archive.ts";
 import { resultsFile, sweepFile } from "../experiment/studies/protocol.ts";
-import type { StudyProgress } from "../experiment/studies/study-progress.ts";
-import { sweepSchema } from "../experiment/sweep/format.ts";
+import type { Recording } from "../experiment/studies/recording.ts";
+import { type Sweep, sweepSchema } from "../experiment/sweep/format.ts";
 import { sweepOf } from "../experiment/sweep/search.ts";
 import { open } from "./experiment.ts";
 import { requireFolder, writeAtomically } from "./files.ts";
@@ -32,7 +32,7 @@ export class RecordFolder {
   }
 
   /** Takes in what has been trained since the last call, by any shard. */
-  refresh(): void {
+  private refresh(): void {
     this.readNew(this.trainings);
   }
 
@@ -42,17 +42,28 @@ export class RecordFolder {
     this.refresh();
   }
 
-  /** Writes as much of a study as there is. */
-  async publish(progress: StudyProgress): Promise<void> {
-    const results = progress.results();
-    const { study, sweep } = progress;
-    if (sweep.trials.length > 0) await this.write(sweepFile(study), sweepSchema.parse(sweep));
-    if (results) await this.write(resultsFile(study), results);
+  /** Writes as much of each study as there is. */
+  async publish(recording: Recording): Promise<void> {
+    this.refresh();
+    for (const progress of recording.studies()) {
+      const results = progress.results();
+      const { study, sweep } = progress;
+      if (sweep.trials.length > 0 && !this.holds(sweepFile(study), sweep))
+        await this.write(sweepFile(study), sweepSchema.parse(sweep));
+      if (results) await this.write(resultsFile(study), results);
+    }
   }
 
   async write(name: string, content: unknown): Promise<void> {
     const [path, text] = [join(this.records, name), formatJson(content)];
     if (!existsSync(path) || readFileSync(path, "utf8") !== text) await writeAtomically(path, text);
+  }
+
+  /** A sweep lists the adapters of the files that its trials came from, which is no reason to write it again. */
+  private holds(name: string, sweep: Sweep): boolean {
+    const path = join(this.records, name);
+    const content = (each: object): string => keyOf({ ...each, adapters: [] });
+    return existsSync(path) && content(JSON.parse(readFileSync(path, "utf8"))) === content(sweep);
   }
 
   private readNew(folder: string): void {

@@ -16,10 +16,15 @@ const TYPES: Record<string, string> = {
   ".woff2": "font/woff2",
 };
 
-/** The folder of the built page. This file and the bundle that it ends up in both lie two levels below the package. */
-export function siteFolder(): string {
+/** This file and the bundle that it ends up in both lie two levels below the package. */
+export function packageFolder(): string {
   const root = new URL("../../", import.meta.url);
-  const folder = join(fileURLToPath(root), "dist", "page");
+  return fileURLToPath(root);
+}
+
+/** The folder of the built page. */
+export function siteFolder(): string {
+  const folder = join(packageFolder(), "dist", "page");
   if (!existsSync(join(folder, "headless.html"))) throw new Failure('The page is not built. Run "npm run build".');
   return folder;
 }

@@ -1,14 +1,14 @@
 import type { Command } from "commander";
-import { paperFinding } from "../../experiment/studies/findings.ts";
+import { InputError, unknownName } from "../../common/errors.ts";
+import { plural } from "../../common/format.ts";
+import { FINDINGS_FILE, paperFinding } from "../../experiment/studies/findings.ts";
 import { PAPERS } from "../../experiment/studies/papers/index.ts";
 import { everything, Recording } from "../../experiment/studies/recording.ts";
-import { slimmed, withoutTimes } from "../../experiment/studies/slim-results.ts";
 import { parseShard, type Shard } from "../../experiment/sweep/shard.ts";
-import { race } from "../browser/race.ts";
-import { Failure } from "../failure.ts";
 import { RecordFolder } from "../record-folder.ts";
-import { note, showProgress } from "../terminal.ts";
-import { type BrowserFlags, browserFlags, withBrowser } from "../training.ts";
+import { trainMissing } from "../recording.ts";
+import { print, printJson, table } from "../terminal.ts";
+import { type BrowserFlags, browserFlags } from "../training.ts";
 
 interface RecordFlags extends BrowserFlags {
   out: string;
@@ -17,50 +17,47 @@ interface RecordFlags extends BrowserFlags {
   gather?: boolean;
 }
 
-async function record(flags: RecordFlags): Promise<void> {
+function report(recording: Recording, { json, out }: RecordFlags): void {
+  const studies = [...recording.studies()].map((progress) => ({
+    study: progress.study.name,
+    runs: progress.study.runs.length,
+    recorded: progress.results()?.config.runs.length ?? 0,
+  }));
+  const open = studies.filter(({ runs, recorded }) => recorded < runs);
+  if (json) printJson(studies);
+  else if (open.length === 0) print(`All ${studies.length} studies are whole, in ${out}.`);
+  else {
+    const rows = open.map(({ study, runs, recorded }) => [study, `${recorded} of ${plural(runs, "run")}`]);
+    print(
+      `${table(["unfinished study", "recorded"], rows)}\n\nThe same command, without --shard or --gather, trains the rest.`,
+    );
+  }
+}
+
+async function record(only: string[], flags: RecordFlags): Promise<void> {
   const folder = new RecordFolder(flags.out, flags.trainings);
   const recording = new Recording(folder.archive, everything());
-  if (!flags.gather) {
-    await withBrowser(flags, async (session, signal) => {
-      for (let next = recording.next(flags.shard); next && !signal.aborted; next = recording.next(flags.shard)) {
-        const { config, purpose } = next.training;
-        const [{ label, options }] = config.runs;
-        const task = `${next.study.name}: ${label}, lr ${options.lr}, seed ${config.training.seeds}`;
-        const began = Date.now();
-        const results = await race(session, config, {
-          signal,
-          reuse: purpose !== "timing",
-          onProgress: (progress) => showProgress(progress, task),
-        });
-        const failed = results.runs.find(({ status }) => status === "failed");
-        if (failed) throw new Failure(`${task} failed: ${failed.reason}`);
-        if (signal.aborted) break;
-        await folder.keep(slimmed(purpose === "timing" ? results : withoutTimes(results)));
-        note(
-          `DONE ${task}: ${results.runs[0].valLoss} in ${(Date.now() - began) / 1000} s, ${results.runs[0].stepMs} ms`,
-        );
-      }
-    });
+  const names = [...recording.studies()].map(({ study }) => study.name);
+  const unknown = only.find((name) => !names.includes(name));
+  if (unknown !== undefined) throw new InputError(unknownName("study", unknown, names));
+  try {
+    if (!flags.gather) await trainMissing(recording, folder, { ...flags, only });
+  } finally {
+    await folder.publish(recording);
+    const findings = PAPERS.map((paper) => paperFinding(paper, recording.records));
+    await folder.write(FINDINGS_FILE, findings);
+    report(recording, flags);
   }
-  if (flags.shard) return;
-  for (const progress of recording.studies()) await folder.publish(progress);
-  await folder.write(
-    "findings.json",
-    PAPERS.map((paper) => paperFinding(paper, recording.records)),
-  );
 }
 
 export function addRecord(program: Command): void {
   const command = program
     .command("record")
     .description("train whatever the papers' experiments and the leaderboards still lack")
+    .argument("[studies...]", "train only for these")
     .option("--out <folder>", "the records", "public/records")
-    .option(
-      "--trainings <folder>",
-      "where each training is kept until it is gathered into the records",
-      "records/trainings",
-    )
-    .option("--shard <i/n>", "train only part I of N of the runs", parseShard)
+    .option("--trainings <folder>", "where each training is kept as soon as it ends", "records/trainings")
+    .option("--shard <i/n>", "train only part I of N of the runs, and time none", parseShard)
     .option("--gather", "train nothing, and write the records from what there is");
   browserFlags(command).action(record);
 }

@@ -159,6 +159,16 @@ export function groupBySeed({ config, runs }: Pick<Results, "config" | "runs">):
   return config.runs.map((_, index) => runs.slice(index * seeds, (index + 1) * seeds));
 }
 
+/** The results of some of the config's runs. */
+export function onlyRuns(results: Results, indices: readonly number[]): Results {
+  const [{ config }, groups] = [results, groupBySeed(results)];
+  return {
+    ...results,
+    config: { ...config, runs: indices.map((i) => config.runs[i]) },
+    runs: indices.flatMap((i) => groups[i]),
+  };
+}
+
 export function adapterName({ vendor, architecture, description, software }: AdapterInfo): string {
   const name = description || `${vendor} ${architecture}`.trim() || "unnamed adapter";
   return software ? `${name} (software)` : name;

@@ -27,7 +27,7 @@ const isSettled = ({ status }: Pick<RunResult, "status">): boolean => status ===
 export class Archive {
   private readonly runs = new Map<string, Archived[]>();
   private readonly races = new Map<string, Results>();
-  private readonly trials = new Map<string, { figures: Trial | RunResult; adapter: AdapterInfo }>();
+  private readonly trials = new Map<string, { figures: Trial | RunResult; adapters: AdapterInfo[] }>();
 
   addResults(results: Results): void {
     const { config, data } = results;
@@ -37,14 +37,14 @@ export class Archive {
         const key = trainingKey(config, config.runs[index], result.seed);
         const adapter = result.adapter ?? results.adapter;
         this.runs.set(key, [...(this.runs.get(key) ?? []), { result, adapter, data, diagnostics: config.diagnostics }]);
-        this.trials.set(key, { figures: result, adapter });
+        this.trials.set(key, { figures: result, adapters: [adapter] });
       }
     });
   }
 
   addSweep(sweep: Sweep): void {
     for (const trial of sweep.trials.filter(isSettled)) {
-      this.trials.set(trialKey(sweep, trial), { figures: trial, adapter: sweep.adapters[0] });
+      this.trials.set(trialKey(sweep, trial), { figures: trial, adapters: sweep.adapters });
     }
   }
 
@@ -64,10 +64,10 @@ export class Archive {
   fill(sweep: Sweep): Sweep {
     const found = pendingTrials(sweep).flatMap((planned) => {
       const known = this.trials.get(trialKey(sweep, planned));
-      return known ? { trial: trialSchema.parse({ ...known.figures, ...planned }), adapter: known.adapter } : [];
+      return known ? { trial: trialSchema.parse({ ...known.figures, ...planned }), adapters: known.adapters } : [];
     });
     if (found.length === 0) return sweep;
-    const more = { trials: found.map(({ trial }) => trial), adapters: found.map(({ adapter }) => adapter) };
+    const more = { trials: found.map(({ trial }) => trial), adapters: found.flatMap(({ adapters }) => adapters) };
     return this.fill(withTrials(sweep, more));
   }
 }

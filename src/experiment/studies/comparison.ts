@@ -16,7 +16,7 @@ interface Unit {
   format(value: number): string;
 }
 
-export const UNITS = {
+const UNITS = {
   nats: { margin: 0.03, noise: ROUNDING_NOISE, format: formatLoss },
   share: { higherIsBetter: true, margin: 0.02, noise: ROUNDING_NOISE, format: formatPercent },
   rank: { margin: 0.01, format: formatLoss },
@@ -61,9 +61,13 @@ export const unitOf = (metric: Figure): Unit => UNITS[FIGURES[metric].unit];
 
 const isMemory = (metric: string): metric is keyof Memory => MEMORY_KEYS.some((key) => key === metric);
 
+export function figureOf(run: RunResult, metric: Figure): number | null | undefined {
+  return isMemory(metric) ? run.memory[metric] : run[metric];
+}
+
 function figuresOf(seeds: readonly RunResult[], metric: Figure): number[] | undefined {
   if (seeds.some(({ status }) => status !== "finished")) return undefined;
-  const figures = known(seeds.map((run) => (isMemory(metric) ? run.memory[metric] : run[metric])));
+  const figures = known(seeds.map((run) => figureOf(run, metric)));
   if (figures.length < seeds.length) throw new Error(`The results of ${seeds[0].label} lack ${metric}.`);
   return figures;
 }

@@ -34,6 +34,8 @@ export interface PaperFinding {
   comparisons: ComparisonFinding[];
 }
 
+export const FINDINGS_FILE = "findings.json";
+
 function seedsOf(results: Results, label: string): RunResult[] | undefined {
   return groupBySeed(results)[results.config.runs.findIndex((run) => run.label === label)];
 }

@@ -4,13 +4,25 @@ import type { Config, RunInput } from "../config/config.ts";
 import { resolveConfig } from "../config/resolve.ts";
 import { CONTROL_RUNS } from "../config/runs.ts";
 import { TWO_RATES_LABEL } from "../results/summary.ts";
-import { SEEDS, type Study, studyConfig, TIMED_STEPS } from "./protocol.ts";
+import { resultsFile, SEEDS, type Study, studyConfig, sweepFile, TIMED_STEPS } from "./protocol.ts";
 
 export const LEADERBOARD_SETTINGS = ["pretraining", "fine-tuning"] as const;
 export type LeaderboardSetting = (typeof LEADERBOARD_SETTINGS)[number];
 
 /** A rule's default does not follow the setting, so in fine-tuning its search starts as much lower as AdamW's does. */
 const FINE_TUNING_FACTOR = 1 / 8;
+
+const nameOf = (setting: LeaderboardSetting): string => `leaderboard-${setting}`;
+const timesNameOf = (setting: LeaderboardSetting): string => `${nameOf(setting)}-times`;
+
+export function leaderboardFiles(setting: LeaderboardSetting): Record<"results" | "sweep" | "times", string> {
+  const name = nameOf(setting);
+  return {
+    results: resultsFile({ name }),
+    sweep: sweepFile({ name }),
+    times: resultsFile({ name: timesNameOf(setting) }),
+  };
+}
 
 /** A rule, from the gallery or a visitor, as a run of a leaderboard. */
 export function ruleEntry(run: RunInput, setting: LeaderboardSetting): RunInput {
@@ -28,13 +40,13 @@ export function leaderboardStudy(setting: LeaderboardSetting): Study {
     ...GALLERY.map(({ id }) => ruleEntry({ method: id }, setting)),
     ...controls.map(({ label }) => ({ method: label })),
   ];
-  return { name: `leaderboard-${setting}`, title: `Leaderboard for ${setting}`, setting, runs };
+  return { name: nameOf(setting), title: `Leaderboard for ${setting}`, setting, runs };
 }
 
 /** The same runs, timed on one seed. */
 export function leaderboardTimes(setting: LeaderboardSetting): Study {
   const study = leaderboardStudy(setting);
-  return { ...study, name: `${study.name}-times`, seeds: [SEEDS[0]], timedSteps: TIMED_STEPS[setting] };
+  return { ...study, name: timesNameOf(setting), seeds: [SEEDS[0]], timedSteps: TIMED_STEPS[setting] };
 }
 
 /** Every method at its defaults, each treating the outer weights in its own way, and the baseline that most have to beat. */

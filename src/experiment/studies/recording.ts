@@ -15,6 +15,12 @@ export interface Agenda {
   others: readonly Study[];
 }
 
+interface Assignment {
+  training: Training;
+  /** The first that needs it. */
+  study: Study;
+}
+
 export function everything(): Agenda {
   return { papers: PAPERS, others: [leaderboardStudy, leaderboardTimes].flatMap((of) => LEADERBOARD_SETTINGS.map(of)) };
 }
@@ -52,9 +58,10 @@ export class Recording {
   }
 
   /** A shard gets whole runs. It gets no timed race, since other shards may be busy on its machine: those come last. */
-  next(shard: Shard = WHOLE): { training: Training; study: Study } | undefined {
-    let timing: { training: Training; study: Study } | undefined;
+  next(shard: Shard = WHOLE, only: readonly string[] = []): Assignment | undefined {
+    let timing: Assignment | undefined;
     for (const progress of this.studies()) {
+      if (only.length > 0 && !only.includes(progress.study.name)) continue;
       const missing = this.whole.has(progress) ? [] : progress.missing();
       if (missing.length === 0) this.whole.add(progress);
       const { study } = progress;

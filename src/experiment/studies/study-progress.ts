@@ -1,6 +1,6 @@
 import type { Config, RunConfig } from "../config/config.ts";
 import { keyOf } from "../config/identity.ts";
-import { type Results, type RunResult, sameAdapter } from "../results/results.ts";
+import { type Results, type RunResult, runResultSchema, sameAdapter } from "../results/results.ts";
 import { sweepCurves } from "../sweep/curves.ts";
 import type { Sweep } from "../sweep/format.ts";
 import { applyWinners } from "../sweep/sweep.ts";
@@ -71,12 +71,13 @@ export class StudyProgress {
     });
     if (whole.length === 0) return undefined;
     const [{ adapter, data }] = whole[0].seeds;
-    const entry = ({ label }: RunConfig, found: Archived): RunResult => ({
-      ...found.result,
-      label,
-      adapter: sameAdapter(found.adapter, adapter) ? undefined : found.adapter,
-      ...(!config.diagnostics.compression && { compression: undefined, compressedLoss: undefined }),
-    });
+    const entry = ({ label }: RunConfig, found: Archived): RunResult =>
+      runResultSchema.parse({
+        ...found.result,
+        label,
+        adapter: sameAdapter(found.adapter, adapter) ? undefined : found.adapter,
+        ...(!config.diagnostics.compression && { compression: undefined, compressedLoss: undefined }),
+      });
     const runs = whole.flatMap(({ run, seeds }) => seeds.map((found) => entry(run, found)));
     return { version: 1, config: { ...config, runs: whole.map(({ run }) => run) }, adapter, data, runs };
   }

@@ -32,10 +32,12 @@ export function trialSeeds({ config, tuningSeed }: Sweep): number[] {
 }
 
 /** A continual run is judged on all its texts: by the first alone, the run that learns least from the others would win. */
+export function trialLoss({ status, valLoss, taskLoss }: Trial): number | undefined {
+  return status === "finished" && valLoss !== null ? (taskLoss ?? valLoss) : undefined;
+}
+
 export function outcomeOf(trials: Trial[], seeds: number): Outcome {
-  const losses = trials.flatMap(({ status, valLoss, taskLoss }) =>
-    status === "finished" && valLoss !== null ? (taskLoss ?? valLoss) : [],
-  );
+  const losses = trials.flatMap((trial) => trialLoss(trial) ?? []);
   if (losses.length === seeds) return { status: "finished", valLoss: spread(losses) };
   const status = (["diverged", "failed"] as const).find((bad) => trials.some((trial) => trial.status === bad));
   return { status: status ?? "pending", valLoss: null };

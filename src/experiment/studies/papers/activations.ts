@@ -48,7 +48,7 @@ export const ACTIVATION_PAPERS: PaperExperiment[] = [
     methods: ["compact"],
     claim:
       "Saving a random sketch of each linear layer's input lowers the peak memory, which GaLore barely does, at comparable quality.",
-    original: "It pretrains LLaMA models, and fine-tunes RoBERTa on GLUE.",
+    original: "The paper pretrains LLaMA models, and fine-tunes RoBERTa on GLUE.",
     limits: [
       "The saving grows with the batch, and ours is small.",
       "The paper fine-tunes with sketches of 4 or 8 of 768 columns, and ours keep a quarter.",
@@ -59,6 +59,7 @@ export const ACTIVATION_PAPERS: PaperExperiment[] = [
       ...expecting(COMPACT, [
         ["CompAct, ratio 1/2", "no worse", "AdamW", "valLoss"],
         ["CompAct, ratio 1/4", "no worse", "GaLore", "valLoss"],
+        ["CompAct, ratio 1/4", "better", "AdamW", "peak"],
         ["CompAct, ratio 1/4", "better", "GaLore", "peak"],
       ]),
       ...expecting(COMPACT_FINE_TUNING, [
@@ -73,7 +74,7 @@ export const ACTIVATION_PAPERS: PaperExperiment[] = [
     methods: ["prac"],
     claim:
       "Principal and random directions together compress activations better than either alone, at almost no cost in loss and little in time.",
-    original: "It pretrains LLaMA and GPT-2 models, and fine-tunes on GLUE.",
+    original: "The paper pretrains LLaMA and GPT-2 models, and fine-tunes on GLUE.",
     limits: [
       "The bases are refreshed every 5 steps, as our runs are short. The paper suggests 500, and its own training takes 15% longer at an equal batch.",
       "In the paper, principal directions alone fall behind only late in a run.",
@@ -96,7 +97,7 @@ export const ACTIVATION_PAPERS: PaperExperiment[] = [
     methods: ["lance"],
     claim:
       "Bases found once let fine-tuning save far fewer activations at a few points of accuracy, and keep new tasks from overwriting old ones.",
-    original: "It fine-tunes the last 2 or 4 layers of image classifiers, and trains others on tasks in turn.",
+    original: "The paper fine-tunes the last 2 or 4 layers of image classifiers, and trains others on tasks in turn.",
     limits: [
       "Ours is a language model, and all its layers train.",
       "Our bases keep 90% of the energy and the paper's 70%, so ours compress less.",

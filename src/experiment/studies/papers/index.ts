@@ -1,4 +1,6 @@
 import { plainName } from "../../../common/errors.ts";
+import type { Declaration, Paper } from "../../../methods/declaration.ts";
+import { METHODS } from "../../../methods/registry.ts";
 import { ACTIVATION_PAPERS } from "./activations.ts";
 import { MOMENT_PAPERS } from "./moments.ts";
 import type { PaperExperiment } from "./paper.ts";
@@ -19,3 +21,9 @@ export function findPaper(given: string): PaperExperiment | undefined {
   const plain = plainName(given);
   return PAPERS.find(({ id, name, methods }) => [id, name, ...methods].some((each) => plainName(each) === plain));
 }
+
+export function methodsOf({ methods }: PaperExperiment): Declaration[] {
+  return methods.flatMap((id) => METHODS.filter((method) => method.id === id));
+}
+
+export const citationOf = (paper: PaperExperiment): Paper => methodsOf(paper)[0].paper;

@@ -51,7 +51,7 @@ export const MOMENT_PAPERS: PaperExperiment[] = [
     methods: ["adafactor"],
     claim:
       "Row and column means can stand in for Adam's second moment, and momentum can go, with results comparable to Adam's.",
-    original: "It trains a translation model from scratch, and judges by BLEU.",
+    original: "The paper trains a translation model from scratch, and judges by BLEU.",
     limits: [
       "Its second claim, that update clipping and a rising decay cure the instability of training without warm-up, is not raced here.",
     ],
@@ -68,7 +68,7 @@ export const MOMENT_PAPERS: PaperExperiment[] = [
     methods: ["adapprox"],
     claim: "A second moment of adaptive rank beats Adafactor and CAME, and matches or beats AdamW with less state.",
     original:
-      "It pretrains GPT-2 with momentum and one learning rate for every optimizer, and then fine-tunes on five tasks.",
+      "The paper pretrains GPT-2 with momentum and one learning rate for every optimizer, and then fine-tunes on five tasks.",
     limits: [
       "Our model is a LLaMA, and the tasks that follow pretraining are left out.",
       "In the paper CAME leads at first and falls behind later, and our runs are short.",
@@ -88,7 +88,7 @@ export const MOMENT_PAPERS: PaperExperiment[] = [
     methods: ["alada"],
     claim:
       "Momentum kept in the gradient's buffer fine-tunes as well as Adam and Adafactor or better, in Adafactor's memory.",
-    original: "All its experiments fine-tune: BERT and OPT on GLUE, T5 on translation, and GPT-2 on text.",
+    original: "All the paper's experiments fine-tune: BERT and OPT on GLUE, T5 on translation, and GPT-2 on text.",
     limits: [
       "The paper mostly judges by each task's own score, and we judge by loss.",
       "Its claim to be robust to the learning rate is not judged, though each run's tuning curve is recorded.",
@@ -97,7 +97,7 @@ export const MOMENT_PAPERS: PaperExperiment[] = [
     comparisons: expecting(ALADA, [
       ["Alada", "no worse", "AdamW", "valLoss"],
       ["Alada", "no worse", "Adafactor", "valLoss"],
-      ["Alada", "better", "AdamW", "optimizerState"],
+      ["Alada", "better", "AdamW", "peak"],
       ["Alada", "no worse", "Adafactor", "peak"],
     ]),
   },
@@ -107,7 +107,7 @@ export const MOMENT_PAPERS: PaperExperiment[] = [
     methods: ["extreme-tensoring"],
     claim:
       "Sums along a tensor's axes match AdaGrad with a sliver of its state, and each further split gives up some quality on the way to SGD.",
-    original: "It trains a language model from scratch, and also a convex model and an image classifier.",
+    original: "The paper trains a language model from scratch, and also a convex model and an image classifier.",
     limits: [
       "The saving grows with a matrix's size, so ours cannot reach the paper's three orders of magnitude at the same level.",
       "Most of what is left of the state here is the shared AdamW's. The paper applies its method to the embeddings too.",
@@ -128,7 +128,7 @@ export const MOMENT_PAPERS: PaperExperiment[] = [
     claim:
       "Normalizing each row of the gradient matches or beats Adam and the low-rank methods, with no state for the matrices.",
     original:
-      "It pretrains LLaMA models of up to 7 billion weights, GPT-2 and Gemma, and fine-tunes on GLUE in an appendix.",
+      "The paper pretrains LLaMA models of up to 7 billion weights, GPT-2 and Gemma, and fine-tunes on GLUE in an appendix.",
     limits: [
       "The variant that also trains the embedding and head without state is not raced.",
       "Its saving of training time, which comes with a larger batch on the same GPUs, is not judged.",

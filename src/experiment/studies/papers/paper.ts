@@ -64,3 +64,6 @@ export const FINE_TUNING_TIMES: Study = {
   seeds: MORE_SEEDS,
   timedSteps: TIMED_STEPS["fine-tuning"],
 };
+
+/** LoRA's default rank in fine-tuning is half that of the methods which their papers race it with at one rank. */
+export const LORA_AT_EQUAL_RANK = labelled("LoRA, rank 16", "lora", { rank: 16 });

@@ -60,7 +60,7 @@ export const SPECTRAL_PAPERS: PaperExperiment[] = [
     methods: ["conda"],
     claim:
       "Adam in the momentum's singular basis converges at least twice as fast as AdamW on LLaMA, and faster than Muon and SOAP.",
-    original: "It pretrains LLaMA and GPT-2 models, and fine-tunes with LoRA.",
+    original: "The paper pretrains LLaMA and GPT-2 models, and fine-tunes with LoRA.",
     limits: [
       "The paper measures speed in the steps and the time to a rival's loss. The table gives the steps to AdamW's, and the comparisons use the loss after equal steps.",
       "The paper gives Muon the learning rate that is best for AdamW, and we tune Muon's own.",
@@ -71,7 +71,7 @@ export const SPECTRAL_PAPERS: PaperExperiment[] = [
       ["Conda", "better", "AdamW", "valLoss"],
       ["Conda", "better", "Muon", "valLoss"],
       ["Conda", "better", "SOAP", "valLoss"],
-      ["Conda", "better", "Conda, without projection", "valLoss"],
+      ["Conda", "no worse", "Conda, without projection", "valLoss"],
     ]),
   },
   {
@@ -80,7 +80,7 @@ export const SPECTRAL_PAPERS: PaperExperiment[] = [
     methods: ["rmnp"],
     claim:
       "Normalizing the momentum's rows matches Muon's quality, and takes a small part of the time of Muon's orthogonalization.",
-    original: "It pretrains GPT-2 and LLaMA models.",
+    original: "The paper pretrains GPT-2 and LLaMA models.",
     limits: [
       "The authors' own curves often trail Muon for much of a run, and ours are short.",
       "The paper's argument rests on a diagonal dominance that it finds to grow with the model, and its smallest has 60 million weights.",
@@ -103,7 +103,7 @@ export const SPECTRAL_PAPERS: PaperExperiment[] = [
     claim:
       "Orthogonalizing only a low-rank sketch of the momentum is faster than Muon, beats AdamW, and in larger models surpasses Muon.",
     original:
-      "It trains GPT-2 and LLaMA models on from pretrained weights, at ranks 100 and 200, and solves matrix regression.",
+      "The paper trains GPT-2 and LLaMA models on from pretrained weights, at ranks 100 and 200, and solves matrix regression.",
     limits: [
       "At its smallest size, 60 million weights, the paper has the method behind Muon on GPT-2 and about level on LLaMA.",
       "Its saving of time is for large matrices.",
@@ -124,7 +124,7 @@ export const SPECTRAL_PAPERS: PaperExperiment[] = [
     methods: ["numuon"],
     claim:
       "Steps of falling rank give weights that compress far better than Muon's, at a loss a little above Muon's and below AdamW's.",
-    original: "It pretrains language models of 0.6 to 1.8 billion weights, and then compresses them by SVD.",
+    original: "The paper pretrains language models of 0.6 to 1.8 billion weights, and then compresses them by SVD.",
     limits: [
       "The comparisons compress by plain truncation. The paper uses methods that also look at the data.",
       "Our weight decay is ten times the paper's, so that the random start fades within a short run. The Muon that it is compared with has the same.",
@@ -134,13 +134,12 @@ export const SPECTRAL_PAPERS: PaperExperiment[] = [
     comparisons: [
       ...expecting(NUMUON, [
         ["NuMuon, final rank 1/4", "better", TWIN, "compressedLoss"],
-        ["NuMuon, final rank 1/4", "no worse", TWIN, "valLoss"],
+        ["NuMuon, final rank 1/4", "better", "AdamW", "valLoss"],
         ["NuMuon, final rank 1/8", "better", "NuMuon, final rank 1/2", "stableRank"],
       ]),
       ...expecting(NUMUON_TINY, [
         ["NuMuon", "better", TWIN, "compressedLoss"],
         ["NuMuon", "better", TWIN, "stableRank"],
-        ["NuMuon", "no worse", TWIN, "valLoss"],
       ]),
     ],
   },

@@ -1,11 +1,11 @@
 import type { Study } from "../protocol.ts";
-import { expecting, labelled, type PaperExperiment, PRETRAINING_TIMES, runs } from "./paper.ts";
+import { expecting, LORA_AT_EQUAL_RANK, labelled, type PaperExperiment, PRETRAINING_TIMES, runs } from "./paper.ts";
 
 const ADARANKGRAD: Study = {
   name: "adarankgrad",
   title: "Fine-tuning",
   setting: "fine-tuning",
-  runs: runs("adamw", "lora", "galore", "adarankgrad"),
+  runs: runs("adamw", LORA_AT_EQUAL_RANK, "galore", "adarankgrad"),
 };
 
 const ADARANKGRAD_PRETRAINING: Study = {
@@ -43,21 +43,21 @@ export const SUBSPACE_PAPERS: PaperExperiment[] = [
     name: "AdaRankGrad",
     methods: ["adarankgrad"],
     claim: "Letting each matrix's rank follow its gradient beats GaLore and LoRA, in less memory on average.",
-    original: "It fine-tunes RoBERTa on GLUE and Geneformer on cell data, and pretrains LLaMA models.",
+    original: "The paper fine-tunes RoBERTa on GLUE and Geneformer on cell data, and pretrains LLaMA models.",
     limits: [
       "Its rank is capped at GaLore's here. Our `threshold` is 0.1, where the paper pretrains with 0.48.",
-      "On GLUE the paper gives all three one rank, and judges by score. Here LoRA has rank 8 and the others 16, and we judge by loss.",
+      "On GLUE the paper judges by score, and we judge by loss.",
       "We carry the second moment into a new basis in our own way, since the printed rule can make it negative.",
     ],
     watch: "The state in use moving under what is allocated. Inspect has each matrix's rank.",
     comparisons: [
       ...expecting(ADARANKGRAD, [
         ["AdaRankGrad", "better", "GaLore", "valLoss"],
-        ["AdaRankGrad", "better", "LoRA", "valLoss"],
+        ["AdaRankGrad", "better", "LoRA, rank 16", "valLoss"],
         ["AdaRankGrad", "better", "GaLore", "meanState"],
       ]),
       ...expecting(ADARANKGRAD_PRETRAINING, [
-        ["AdaRankGrad", "no worse", "GaLore", "valLoss"],
+        ["AdaRankGrad", "better", "GaLore", "valLoss"],
         ["AdaRankGrad", "better", "GaLore", "meanState"],
       ]),
     ],
@@ -68,7 +68,7 @@ export const SUBSPACE_PAPERS: PaperExperiment[] = [
     methods: ["ori"],
     claim:
       "A basis that follows the gradient's slow drift beats GaLore and Online Subspace Descent at very low rank, and is on a par with GaLore at high rank.",
-    original: "It pretrains LLaMA models at ranks down to 1/64 of the width, and fine-tunes on GLUE.",
+    original: "The paper pretrains LLaMA models at ranks down to 1/64 of the width, and fine-tunes on GLUE.",
     limits: [
       "At a width of 32, the lowest possible rank is 1/32 of it.",
       "The paper's own table has Ori a little behind GaLore at the highest rank of every model.",
@@ -89,7 +89,8 @@ export const SUBSPACE_PAPERS: PaperExperiment[] = [
     methods: ["subtrack"],
     claim:
       "A basis that turns along a geodesic, moments that turn with it and a recovered remainder together give the lowest loss of the subspace methods, in GaLore's memory and less time than LDAdam.",
-    original: "It pretrains LLaMA models with one learning rate for all methods, and fine-tunes on GLUE and SuperGLUE.",
+    original:
+      "The paper pretrains LLaMA models with one learning rate for all methods, and fine-tunes on GLUE and SuperGLUE.",
     limits: [
       "We run the method as the paper describes it. The released code turns fewer bases, and takes larger steps after a refresh.",
       "In the paper tracking alone has GaLore's loss, and saves time. The gain in loss comes from the other two parts.",
@@ -102,7 +103,8 @@ export const SUBSPACE_PAPERS: PaperExperiment[] = [
         ["SubTrack++", "better", "GaLore", "valLoss"],
         ["SubTrack++", "better", "Fira", "valLoss"],
         ["SubTrack++", "better", "LDAdam", "valLoss"],
-        ["SubTrack++, tracking only", "better", "GaLore", "valLoss"],
+        ["SubTrack++", "better", "Online Subspace Descent", "valLoss"],
+        ["SubTrack++, tracking only", "no worse", "GaLore", "valLoss"],
         ["SubTrack++", "no worse", "GaLore", "optimizerState"],
       ]),
       ...expecting(PRETRAINING_TIMES, [["SubTrack++", "better", "LDAdam", "stepMs"]]),

@@ -1,5 +1,5 @@
 import type { Study } from "../protocol.ts";
-import { expecting, FINE_TUNING_TIMES, type PaperExperiment, runs } from "./paper.ts";
+import { expecting, FINE_TUNING_TIMES, LORA_AT_EQUAL_RANK, type PaperExperiment, runs } from "./paper.ts";
 
 const BADAM: Study = {
   name: "badam",
@@ -34,7 +34,7 @@ const GRADNORMLORP: Study = {
   name: "gradnormlorp",
   title: "Fine-tuning",
   setting: "fine-tuning",
-  runs: runs("adamw", "lora", "DoRA", "galore", "GradNormLoRP, without normalization", "gradnormlorp"),
+  runs: runs("adamw", LORA_AT_EQUAL_RANK, "DoRA", "galore", "GradNormLoRP, without normalization", "gradnormlorp"),
 };
 
 export const WEIGHT_PAPERS: PaperExperiment[] = [
@@ -44,16 +44,16 @@ export const WEIGHT_PAPERS: PaperExperiment[] = [
     methods: ["badam"],
     claim:
       "Fine-tuning one layer at a time is as good as Adam in far less memory, and better than LoRA in half its backward time.",
-    original: "It fine-tunes Llama 2 and 3 on instructions and mathematics, and RoBERTa on SuperGLUE.",
+    original: "The paper fine-tunes Llama 2 and 3 on instructions and mathematics, and RoBERTa on SuperGLUE.",
     limits: [
-      "The paper judges by scores on benchmarks, and we judge by loss. Its training loss falls a little more slowly than Adam's.",
+      "In the paper BAdam's loss falls a little more slowly than Adam's while its scores are level, so we compare those two by accuracy.",
       "Our model has 4 layers, so a block is a quarter of it, and trains for 12 steps at a time. The paper's Llamas have 32 layers and more, and it advises 50 to 100 steps.",
       "We time the forward and backward passes together.",
     ],
     watch: "The ◇ at each switch of block, and the bars of gradients and state.",
     comparisons: [
       ...expecting(BADAM, [
-        ["BAdam", "no worse", "AdamW", "valLoss"],
+        ["BAdam", "no worse", "AdamW", "accuracy"],
         ["BAdam", "better", "LoRA", "valLoss"],
         ["BAdam", "better", "AdamW", "peak"],
       ]),
@@ -67,7 +67,7 @@ export const WEIGHT_PAPERS: PaperExperiment[] = [
     claim:
       "Sampling single matrices by importance fine-tunes better than BAdam, LISA and LoRA, in about the memory of BAdam and LoRA or less.",
     original:
-      "It fine-tunes models of up to 8 billion weights with the embedding and head frozen, and pretrains in one table.",
+      "The paper fine-tunes models of up to 8 billion weights with the embedding and head frozen, and pretrains in one table.",
     limits: [
       "A quarter of the weights train at a time here, which is about BAdam's one layer. The paper mostly has 1% or 3%.",
       "The paper judges mostly by accuracy on benchmarks, and we judge by loss.",
@@ -89,7 +89,7 @@ export const WEIGHT_PAPERS: PaperExperiment[] = [
     claim:
       "Well-tuned full rank is best, and restoring full rank helps the low-rank methods most. With refactoring and momentum resets, low-rank weights can pass GaLore and Fira in less memory.",
     original:
-      "It pretrains LLaMA models of up to a billion weights, and tunes every method at all sizes but the largest.",
+      "The paper pretrains LLaMA models of up to a billion weights, and tunes every method at all sizes but the largest.",
     limits: [
       "In the paper, low-rank weights with restarts pass Fira only at a billion weights.",
       "Its memory is weights plus optimizer state, while our peak also holds gradients and activations.",
@@ -112,20 +112,20 @@ export const WEIGHT_PAPERS: PaperExperiment[] = [
     methods: ["gradnormlorp"],
     claim:
       "A normalized adapter with projected gradients matches full fine-tuning, ahead of LoRA, DoRA and GaLore and in less memory.",
-    original: "It fine-tunes RoBERTa on GLUE first, and then pretrains LLaMA models.",
+    original: "The paper fine-tunes RoBERTa on GLUE first, and then pretrains LLaMA models.",
     limits: [
       "The projection has the adapter's own rank, so it cannot save state. The paper's largest saving also uses 8-bit state.",
-      "The paper gives all adapters one rank, and judges by GLUE score. Here LoRA has rank 8 and the others 16, and we judge by loss.",
+      "The paper judges by GLUE score, and we judge by loss.",
       "The authors' release holds three unlike implementations, and we follow the main one for pretraining.",
     ],
     watch: "The loss, and the size of the optimizer state beside it.",
     comparisons: expecting(GRADNORMLORP, [
       ["GradNormLoRP", "no worse", "AdamW", "valLoss"],
-      ["GradNormLoRP", "better", "LoRA", "valLoss"],
+      ["GradNormLoRP", "better", "LoRA, rank 16", "valLoss"],
       ["GradNormLoRP", "better", "DoRA", "valLoss"],
       ["GradNormLoRP", "better", "GaLore", "valLoss"],
       ["GradNormLoRP", "better", "GradNormLoRP, without normalization", "valLoss"],
-      ["GradNormLoRP", "better", "LoRA", "optimizerState"],
+      ["GradNormLoRP", "better", "LoRA, rank 16", "optimizerState"],
     ]),
   },
 ];
