@@ -1,68 +1,85 @@
-import type { ReactElement } from "react";
-import { formatBytes } from "../../common/format.ts";
-import type { Summary } from "../../experiment/results/summary.ts";
-import { FAMILIES } from "../../methods/declaration.ts";
-import { findMethod } from "../../methods/registry.ts";
-import { type Look, lookOf, Swatch } from "../chart/look.tsx";
+import { ArrowDown, ArrowUp } from "lucide-react";
+import { type ReactElement, useState } from "react";
+import { formatBytes, formatNumber, formatPercent } from "../../common/format.ts";
+import type { LeaderboardRow } from "../../experiment/studies/leaderboard-rows.ts";
+import { Swatch } from "../chart/look.tsx";
 import { highlights } from "../chart/pointer.ts";
-import { Table } from "../kit/surfaces.tsx";
-import { LossFigure } from "../race/LossFigure.tsx";
-import { VerdictCells } from "../race/VerdictCells.tsx";
-
-const FAMILY_LOOKS = Object.entries(FAMILIES).map(([family, label], slot) => ({
-  family,
-  label,
-  look: lookOf(slot),
-}));
-
-export function familyOf({ method }: Summary): { label: string; look: Look } {
-  return FAMILY_LOOKS.find(({ family }) => family === findMethod(method)?.family) ?? FAMILY_LOOKS[0];
-}
-
-export const idOf = ({ index }: Summary): string => `recorded-${index}`;
+import { Badge, Table } from "../kit/surfaces.tsx";
+import { LossFigure, SpreadFigure } from "../race/LossFigure.tsx";
+import { NONE, VerdictCells } from "../race/VerdictCells.tsx";
+import { COLUMNS, type Order, sortedRows } from "./columns.ts";
+import { idOf, kindOf } from "./kinds.ts";
+import { TuningSparkline } from "./TuningSparkline.tsx";
 
 interface RowsProps {
-  rows: Summary[];
+  rows: LeaderboardRow[];
   baseline: number;
   chosen: number[];
   onToggle(index: number): void;
 }
 
+const milliseconds = (ms: number | null): ReactElement | string => (ms === null ? NONE : `${ms.toFixed(1)} ms`);
+
 export function Rows({ rows, baseline, chosen, onToggle }: RowsProps): ReactElement {
+  const [order, setOrder] = useState<Order>({ column: "#", descending: false });
+  const scored = rows.some(({ accuracy }) => accuracy);
+  const Arrow = order.descending ? ArrowDown : ArrowUp;
   return (
     <Table label="Recorded results">
       <thead>
         <tr>
-          <th className="number place">#</th>
-          <th>Method</th>
-          <th className="number">Validation loss</th>
-          <th className="number">Difference</th>
-          <th>Verdict</th>
-          <th className="number">Optimizer state</th>
-          <th className="number">Peak memory</th>
-          <th className="number">Step time</th>
-          <th>Family</th>
+          {COLUMNS.filter(({ name }) => scored || name !== "Accuracy").map(({ name, text, highestFirst = false }) => {
+            const sorted = name === order.column;
+            const sort = (): void => setOrder({ column: name, descending: sorted ? !order.descending : highestFirst });
+            return (
+              <th
+                key={name}
+                className={text ? undefined : "number"}
+                aria-sort={sorted ? (order.descending ? "descending" : "ascending") : undefined}
+              >
+                <button type="button" className="sort" onClick={sort}>
+                  {name}
+                  {sorted && <Arrow aria-hidden />}
+                </button>
+              </th>
+            );
+          })}
         </tr>
       </thead>
       <tbody>
-        {rows.map((row) => (
-          <tr key={row.index} {...highlights(idOf(row))}>
+        {sortedRows(rows, order).map((row) => (
+          <tr key={row.index} data-own={row.own} {...highlights(idOf(row))}>
             <td className="number faint">{row.rank ?? ""}</td>
             <th scope="row">
               <label className="leaderboard-name">
-                <input type="checkbox" checked={chosen.includes(row.index)} onChange={() => onToggle(row.index)} />
+                <input
+                  type="checkbox"
+                  disabled={row.own}
+                  checked={chosen.includes(row.index)}
+                  onChange={() => onToggle(row.index)}
+                />
                 {row.label}
               </label>
             </th>
             <td className="number">
               <LossFigure row={row} />
             </td>
+            {scored && (
+              <td className="number">
+                <SpreadFigure value={row.accuracy} format={formatPercent} />
+              </td>
+            )}
             <VerdictCells verdict={row.verdict} isBaseline={row.index === baseline} />
             <td className="number">{formatBytes(row.memory.optimizerState)}</td>
             <td className="number">{formatBytes(row.memory.peak)}</td>
-            <td className="number">{row.stepMs?.toFixed(1)} ms</td>
+            <td className="number">{milliseconds(row.stepMs)}</td>
+            <td className="number">{milliseconds(row.updateMs)}</td>
+            <td className="number">
+              {row.tuning.edge && <Badge tone="warn">at the edge</Badge>}{" "}
+              {row.tuning.best === null ? NONE : formatNumber(row.tuning.best)} <TuningSparkline {...row.tuning} />
+            </td>
             <td className="faint">
-              <Swatch look={familyOf(row).look} /> {familyOf(row).label}
+              <Swatch look={kindOf(row).look} /> {kindOf(row).label}
             </td>
           </tr>
         ))}

@@ -1,55 +1,55 @@
-import { Play } from "lucide-react";
-import type { ReactElement, ReactNode } from "react";
-import { PAPER_EXPERIMENTS, paperExperimentOf } from "../../experiment/studies/papers.ts";
-import type { Declaration } from "../../methods/declaration.ts";
+import { type ReactElement, use } from "react";
+import { quote } from "../../common/errors.ts";
+import { FINDINGS_FILE, type PaperFinding } from "../../experiment/studies/findings.ts";
+import { findPaper, PAPERS } from "../../experiment/studies/papers/index.ts";
 import { METHODS } from "../../methods/registry.ts";
-import { GALLERY, type GalleryRule } from "../../rules/gallery.ts";
-import { Button } from "../kit/Button.tsx";
-import { openExperiment } from "../state/actions.ts";
-import { addRun } from "../state/experiment.ts";
-import { HOME, showView } from "../state/navigation.ts";
-import { useRace } from "../state/race.ts";
-import { Claim } from "./Claim.tsx";
-import { Gallery } from "./Gallery.tsx";
+import { GALLERY } from "../../rules/gallery.ts";
+import { Boundary } from "../kit/Boundary.tsx";
+import { onDemand } from "../kit/onDemand.ts";
+import { Notice } from "../kit/surfaces.tsx";
+import { fetchRecord } from "../records/fetch-record.ts";
+import { useView } from "../state/navigation.ts";
+import { Claims } from "./Claims.tsx";
+import { HowJudged } from "./HowJudged.tsx";
+import { MethodCards } from "./MethodCards.tsx";
+import "./claims.css";
 
-function addToRace(run: { method: string }): string | undefined {
-  const refusal = addRun(run);
-  if (!refusal) showView(HOME);
-  return refusal;
-}
-
-function RaceRule({ id, name }: Pick<GalleryRule, "id" | "name">): ReactElement {
-  const able = useRace((state) => state.gpu?.adapter !== undefined);
-  const runs = ["adamw", "muon", id].map((method) => ({ method }));
-  const race = (): Promise<void> => openExperiment({ training: { outer: "shared" }, runs }, { start: true });
-  return (
-    <div className="claim claim-run">
-      <Button tone="primary" icon={Play} disabled={!able} aria-label={`Race it: ${name}`} onClick={race}>
-        Race it
-      </Button>
-      <p className="faint small">Against AdamW and Muon, in a new race.</p>
-    </div>
-  );
-}
-
-function claimOf(method: Declaration | GalleryRule): ReactNode {
-  const { id, name } = method;
-  if ("code" in method) return <RaceRule id={id} name={name} />;
-  const experiment = paperExperimentOf(id);
-  return experiment && <Claim name={name} experiment={experiment} />;
-}
+const PaperPage = onDemand(() => import("./PaperPage.tsx"), "PaperPage");
+const BASELINES = METHODS.filter(({ baseline }) => baseline);
 
 export function PapersView(): ReactElement {
+  const findings = use(fetchRecord<PaperFinding[]>(FINDINGS_FILE));
+  const topic = useView((state) => state.topic);
+  if (!findings) throw new Error("The recorded results are missing from this site.");
+  const paper = topic === undefined ? undefined : findPaper(topic);
+  if (paper) {
+    return (
+      <Boundary key={paper.id} fallback={<p className="view faint">Loading…</p>}>
+        <PaperPage paper={paper} finding={findings[PAPERS.indexOf(paper)]} />
+      </Boundary>
+    );
+  }
   return (
     <div className="view papers">
       <h1>Papers</h1>
+      {topic !== undefined && (
+        <Notice tone="warn">There is no paper named {quote(topic)}. Here are all of them.</Notice>
+      )}
       <p className="lede">
-        {METHODS.length} methods: those of {PAPER_EXPERIMENTS.length} papers, and the baselines that they compare with.
-        Each paper's central claim is one press away. The findings are of those very races, on a model of 31,000
-        weights, on SwiftShader, as the mean validation loss of three seeds. A claim that does not show here may well
-        hold at the paper's size. After them come {GALLERY.length} further optimizers, written as rules in PyTorch.
+        We tested the central claim of each of {PAPERS.length} papers, in the kind of setting that the paper used and
+        with equal tuning for every run. Our models are thousands of times smaller than theirs, so a claim that does not
+        show here may well hold at the paper's size. Open a paper to see its curves, or to run it yourself.
       </p>
-      <Gallery onAdd={addToRace} extra={claimOf} />
+      <Claims findings={findings} />
+      <HowJudged />
+      <h2 className="family-title">Baselines</h2>
+      <p className="lede">The methods that those papers compare with.</p>
+      <MethodCards label="Baselines" methods={BASELINES} />
+      <h2 className="family-title">Rules in PyTorch</h2>
+      <p className="lede">
+        These newer optimizers are not built in. Each is a short rule, compiled like one of your own.
+      </p>
+      <MethodCards label="Rules in PyTorch" methods={GALLERY} />
     </div>
   );
 }

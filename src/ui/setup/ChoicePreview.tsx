@@ -3,10 +3,9 @@ import { type ReactElement, type ReactNode, useId } from "react";
 import { type Config, scaleOf } from "../../experiment/config/config.ts";
 import { type ReadyRun, variantOptions } from "../../experiment/config/runs.ts";
 import { hasEffect, withDefaults } from "../../methods/options.ts";
+import { MethodCard } from "../cards/MethodCard.tsx";
 import { Button } from "../kit/Button.tsx";
-import { MethodCard } from "../papers/MethodCard.tsx";
 import type { Choice } from "./choices.ts";
-import "../papers/papers.css";
 
 interface BriefCardProps {
   title: string;

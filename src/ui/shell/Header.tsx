@@ -1,5 +1,5 @@
 import { Check, Cpu, History, Link, SunMoon } from "lucide-react";
-import { type MouseEvent, type ReactElement, useState } from "react";
+import { type ReactElement, useState } from "react";
 import { InputError } from "../../common/errors.ts";
 import { adapterName } from "../../experiment/results/results.ts";
 import { Button, IconButton } from "../kit/Button.tsx";
@@ -8,7 +8,7 @@ import { tell } from "../messages.ts";
 import { shareLink } from "../state/actions.ts";
 import { showDialog } from "../state/dialogs.ts";
 import { useExperiment } from "../state/experiment.ts";
-import { addressOf, HOME, showView } from "../state/navigation.ts";
+import { HOME, linkTo, recordedAddress } from "../state/navigation.ts";
 import { selectTraining, useRace } from "../state/race.ts";
 import { toggleTheme } from "./theme.ts";
 import { VIEWS } from "./views.ts";
@@ -17,15 +17,10 @@ function Navigation({ current }: { current: string }): ReactElement {
   // Each link carries the experiment, so it changes with it.
   useExperiment((state) => state.config);
   const training = useRace(selectTraining);
-  const follow = (id: string) => (event: MouseEvent) => {
-    if (event.ctrlKey || event.metaKey || event.shiftKey) return;
-    event.preventDefault();
-    showView(id);
-  };
   return (
     <nav aria-label="Views">
       {VIEWS.map(({ id, label }) => (
-        <a key={id} href={addressOf(id)} aria-current={id === current ? "page" : undefined} onClick={follow(id)}>
+        <a key={id} {...linkTo(id)} aria-current={id === current ? "page" : undefined}>
           {label}
           {id === HOME && <span className="live-dot" data-live={training} />}
         </a>
@@ -63,7 +58,7 @@ function CopyLink(): ReactElement {
   const [copied, setCopied] = useState(false);
   const copy = async (): Promise<void> => {
     try {
-      await navigator.clipboard.writeText(shareLink());
+      await navigator.clipboard.writeText(recordedAddress() ?? shareLink());
       setCopied(true);
       setTimeout(() => setCopied(false), 2000);
     } catch (error) {

@@ -1,14 +1,13 @@
 import type { ReactElement } from "react";
-import { formatLoss, formatNumber } from "../../common/format.ts";
-import { type SweepPoint, sweepCurves, trialSeeds } from "../../experiment/sweep/curves.ts";
+import { formatNumber } from "../../common/format.ts";
+import { type SweepPoint, sweepCurves } from "../../experiment/sweep/curves.ts";
 import type { Sweep } from "../../experiment/sweep/format.ts";
-import { LineChart } from "../chart/LineChart.tsx";
-import type { Curve } from "../chart/layout.ts";
 import { lookOf, Swatch } from "../chart/look.tsx";
 import { highlights } from "../chart/pointer.ts";
 import { Badge, Table } from "../kit/surfaces.tsx";
 import { useExperiment } from "../state/experiment.ts";
 import { OutcomeText } from "./OutcomeText.tsx";
+import { SweepChart, tuningCurves } from "./SweepChart.tsx";
 
 function Point({ point, best }: { point: SweepPoint; best: boolean }): ReactElement {
   return (
@@ -25,36 +24,19 @@ function Point({ point, best }: { point: SweepPoint; best: boolean }): ReactElem
 /** Loss against the value for each run, as a chart and as figures. */
 export function SweepResults({ sweep }: { sweep: Sweep }): ReactElement {
   const slots = useExperiment((state) => state.slots);
-  const { option, grids, trials, config } = sweep;
+  const { option, grids, config } = sweep;
   const rows = sweepCurves(sweep);
   const values = [...new Set(grids.flat())].sort((a, b) => a - b);
   const columns = Math.max(...grids.map((grid) => grid.length));
-  const curves = rows.map(({ run, label, points }): Curve => {
-    const finished = points.filter(({ valLoss }) => valLoss).map(({ value }) => value);
-    const own = trials.filter((trial) => trial.run === run && finished.includes(trial.value));
-    const series = trialSeeds(sweep).map((seed) =>
-      own.flatMap((trial) =>
-        trial.seed === seed && trial.valLoss !== null ? [[trial.value, trial.valLoss] as const] : [],
-      ),
-    );
-    return { id: `run-${slots[run]}`, label, look: lookOf(slots[run]), series, dots: true };
-  });
+  const curves = tuningCurves(sweep, (run) => ({ id: `run-${slots[run]}`, look: lookOf(slots[run]) }));
   return (
     <>
-      <LineChart
-        title={`Loss against ${option}`}
+      <SweepChart
+        option={option}
         note="validation, at the end of the schedule"
         className="dialog-chart"
         curves={curves}
-        x={{
-          label: option,
-          log: values[0] > 0,
-          include: values,
-          ticks: rows.length === 1 && values.length <= 10 ? values : undefined,
-        }}
-        y={{ label: "Validation loss", format: formatLoss }}
-        xPadding={0.03}
-        empty="A point appears as each trial ends."
+        values={values}
       />
       <Table label="Trials">
         <thead>

@@ -24,12 +24,14 @@ export interface Plan {
   problem?: string;
 }
 
+/** The trial being trained, and the share of it that is done. */
+export type TrialProgress = PlannedTrial & { progress: number };
+
 interface TuningState {
   sweep?: Plan;
   ladder?: Plan;
   running?: SearchKind;
-  /** The trial being trained, and the share of it that is done. */
-  current?: PlannedTrial & { progress: number };
+  current?: TrialProgress;
   /** What trials and measurements have found. */
   trialMs: TrialTimes;
   measuring: boolean;

@@ -1,22 +1,21 @@
 import { messageOf } from "../../common/errors.ts";
 import type { Config } from "../../experiment/config/config.ts";
 import { raceKey } from "../../experiment/config/identity.ts";
-import { hasEnded, progressOf } from "../../experiment/results/progress.ts";
 import { sweepCurves } from "../../experiment/sweep/curves.ts";
 import type { Sweep } from "../../experiment/sweep/format.ts";
 import { type Search, sweepOf, withLabels, withSweep } from "../../experiment/sweep/search.ts";
 import { withBudget } from "../../experiment/sweep/sweep.ts";
-import { runSweep, type SweepHooks, withTrials } from "../../experiment/sweep/trials.ts";
-import { RaceClient } from "../../training/worker/race-client.ts";
+import { runSweep, withTrials } from "../../experiment/sweep/trials.ts";
 import { showDialog } from "../state/dialogs.ts";
 import { edit, useExperiment } from "../state/experiment.ts";
-import { inputsFor, missingInput } from "../state/inputs.ts";
+import { missingInput } from "../state/inputs.ts";
 import { pauseRace, selectTraining, useRace } from "../state/race.ts";
 import { keepAwake } from "../state/wakeLock.ts";
 import { choicesOf, openingChoices, planSearch, rememberChoices } from "./choices.ts";
-import { measureStepTimes, noteRaceStepTimes, noteStepTime } from "./step-times.ts";
+import { measureStepTimes, noteRaceStepTimes } from "./step-times.ts";
 import { type Choices, type Plan, type SearchKind, useTuning } from "./store.ts";
-import { keepTrial, recallTrial, withStoredTrials } from "./stored-trials.ts";
+import { withStoredTrials } from "./stored-trials.ts";
+import { trialTrainer } from "./trial-trainer.ts";
 
 /** Ends whatever is using the GPU here: the trials of a search, or the measurement of step times. */
 let work: AbortController | undefined;
@@ -48,26 +47,6 @@ function beginWork(): AbortSignal {
   return work.signal;
 }
 
-/** Trains trials in a worker of their own, which leaves the race as it is and ends with the signal. */
-function trialTrainer(signal: AbortSignal): SweepHooks["train"] {
-  const worker = new RaceClient();
-  signal.addEventListener("abort", () => worker.close());
-  return async (config, trial) => {
-    const known = await recallTrial(config);
-    if (known) return known;
-    signal.throwIfAborted();
-    // Each trial takes the place of the one before, and so finds the data loaded.
-    const stop = worker.subscribe(({ results }) => {
-      if (!signal.aborted) useTuning.setState({ current: { ...trial, progress: results ? progressOf(results) : 0 } });
-    });
-    const { results, error } = await worker.start(config, inputsFor(config)).finally(stop);
-    if (error || !results) throw new Error(error?.message ?? "The trial gave no results.");
-    noteStepTime(results);
-    if (results.runs.every((run) => hasEnded(run) && run.status !== "failed")) await keepTrial(config, results);
-    return results;
-  };
-}
-
 /** Trains what the shown search still lacks. Only a press of its button comes here. */
 export async function startTuning(kind: SearchKind): Promise<void> {
   const plan = useTuning.getState()[kind];
@@ -80,7 +59,7 @@ export async function startTuning(kind: SearchKind): Promise<void> {
   keepAwake("tuning", true);
   try {
     await runSweep(sweepOf(plan.search), {
-      train: trialTrainer(signal),
+      train: trialTrainer(signal, (current) => useTuning.setState({ current })),
       onTrial: (sweep) => addTrials(kind, sweep),
       signal,
     });

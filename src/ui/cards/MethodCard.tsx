@@ -6,15 +6,12 @@ import { LISTINGS } from "../../rules/listings.ts";
 import { Button } from "../kit/Button.tsx";
 import { Badge } from "../kit/surfaces.tsx";
 import { Listing } from "../rule/Listing.tsx";
+import { Citation } from "./Citation.tsx";
 import { TexLines } from "./TexLines.tsx";
+import { withCode } from "./withCode.tsx";
+import "./cards.css";
 
 const SAVINGS = { weights: "weights", gradients: "gradients", optimizerState: "state", activations: "activations" };
-
-/** Declarations put the names of options between backticks. */
-function withCode(text: string): ReactNode[] {
-  // biome-ignore lint/suspicious/noArrayIndexKey: the parts of a fixed text never move
-  return text.split("`").map((part, i) => (i % 2 ? <code key={i}>{part}</code> : part));
-}
 
 interface MethodCardProps {
   method: Declaration | GalleryRule;
@@ -40,7 +37,7 @@ export function MethodCard({ method, onAdd, children }: MethodCardProps): ReactE
         </Button>
       </div>
       <p className="faint small">
-        <cite>{paper.title}</cite>. {[paper.authors, paper.year].filter(Boolean).join(", ")}
+        <Citation paper={paper} />
       </p>
       <p>{withCode(idea)}</p>
       {formula && <TexLines lines={formula} label={`The update rule of ${name}`} />}

@@ -1,0 +1,48 @@
+import { type ReactElement, useState } from "react";
+import { formatBytes, formatLoss } from "../../common/format.ts";
+import type { LeaderboardRow } from "../../experiment/studies/leaderboard-rows.ts";
+import { frontierOf } from "../chart/frontier.ts";
+import { LineChart } from "../chart/LineChart.tsx";
+import type { Curve } from "../chart/layout.ts";
+import { Swatch } from "../chart/look.tsx";
+import { Segmented } from "../kit/Segmented.tsx";
+import { idOf, kindOf } from "./kinds.ts";
+
+const AXES = { optimizerState: "Optimizer state", peak: "Peak memory" };
+
+export function MemoryChart({ rows }: { rows: LeaderboardRow[] }): ReactElement {
+  const [across, setAcross] = useState<keyof typeof AXES>("optimizerState");
+  const dots = rows.flatMap((row): Curve[] => {
+    const { label, memory, valLoss, rank } = row;
+    if (!valLoss || rank === null) return [];
+    return [{ id: idOf(row), label, look: kindOf(row).look, dots: true, series: [[[memory[across], valLoss.mean]]] }];
+  });
+  // A method without any state has no place on a logarithmic axis.
+  const log = across === "optimizerState" && rows.every(({ memory }) => memory.optimizerState > 0);
+  const legend = (
+    <ul className="legend plain-list">
+      {[...new Set(rows.map(kindOf))].map(({ label, look }) => (
+        <li key={label}>
+          <Swatch look={look} />
+          {label}
+        </li>
+      ))}
+    </ul>
+  );
+  return (
+    <LineChart
+      key={across}
+      title="Loss against memory"
+      className="memory-chart"
+      help={
+        <p>Low and to the left is best. The dashed frontier joins the methods that no other beats on both counts.</p>
+      }
+      actions={<Segmented label="Horizontal axis" value={across} choices={AXES} onChange={setAcross} />}
+      curves={[frontierOf(dots.map(({ series }) => series[0][0])), ...dots]}
+      x={{ label: AXES[across], format: formatBytes, unit: "bytes", log }}
+      y={{ label: "Validation loss", format: formatLoss }}
+      xPadding={0.04}
+      footer={legend}
+    />
+  );
+}
