@@ -28,6 +28,7 @@ const FALLBACKS = [
   ["ori", SHARED],
   ["subtrack", SHARED],
   ["badam", SHARED, { outer: "always" }],
+  ["lisa", SHARED],
   ["misa", SHARED],
   ["low-rank", SHARED],
   ["sltrain", SHARED],

@@ -11,7 +11,7 @@ import { defineRule } from "./trace/definition.ts";
 
 /** A rule sees one dense weight and its gradient. These methods need more, and so have no listing. */
 const WITHOUT_LISTING = {
-  "choose which weights get a gradient": ["badam", "misa"],
+  "choose which weights get a gradient": ["badam", "lisa", "misa"],
   "store a weight as factors": ["low-rank", "sltrain", "lora", "gradnormlorp"],
   "change what the forward pass saves": ["compact", "prac", "lance"],
 };

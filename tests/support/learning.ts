@@ -14,8 +14,8 @@ export const VARIATIONS = [
 /** The batches of `smallSetup` come round again after this many steps. */
 const BATCH_PERIOD = 11;
 
-/** Their sizes depend on the data, so a plan is for the worst case. */
-const DATA_DEPENDENT = ["misa", "lance"];
+/** Their sizes depend on the data or on a draw, so a plan is for the worst case. */
+const DATA_DEPENDENT = ["lisa", "misa", "lance"];
 
 const mean = (values) => values.reduce((a, b) => a + b) / values.length;
 

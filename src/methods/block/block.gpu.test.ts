@@ -52,26 +52,71 @@ describe.each(ARCHITECTURES)("on %s", (architecture) => {
     });
   });
 
-  test.each(["badam", "misa"])("%s moves the active weights and no others, under decay and clipping", async (id) => {
-    const options = { interval: 2, weightDecay: 1, ...(id === "misa" && { outer: "frozen" }) };
-    const setup = smallSetup(id, { model, options, training: { steps: 8, clip: 0.1 }, probing: () => true });
-    await withRun(setup, async (run) => {
-      let before = await run.measure.weights();
-      while (run.t < 8) {
-        const [{ probes }] = await trainTo(run, run.t + 1);
-        const after = await run.measure.weights();
-        const moved = [...after.keys()].filter((name) =>
-          after.get(name).some((x, i) => !Object.is(x, before.get(name)[i])),
+  test.each(["badam", "lisa", "misa"])(
+    "%s moves the active weights and no others, under decay and clipping",
+    async (id) => {
+      const options = { interval: 2, weightDecay: 1, ...(id === "misa" && { outer: "frozen" }) };
+      const setup = smallSetup(id, { model, options, training: { steps: 8, clip: 0.1 }, probing: () => true });
+      await withRun(setup, async (run) => {
+        let before = await run.measure.weights();
+        while (run.t < 8) {
+          const [{ probes }] = await trainTo(run, run.t + 1);
+          const after = await run.measure.weights();
+          const moved = [...after.keys()].filter((name) =>
+            after.get(name).some((x, i) => !Object.is(x, before.get(name)[i])),
+          );
+          expect(moved.toSorted()).toEqual(
+            Object.keys(probes.active)
+              .filter((name) => probes.active[name])
+              .toSorted(),
+          );
+          expect(moved.length).toBeGreaterThan(0);
+          before = after;
+        }
+      });
+    },
+  );
+});
+
+test("LISA is a fresh AdamW on the layers of each draw, one unbroken AdamW outside the layers, and nothing else", async () => {
+  const [steps, interval, lr] = [8, 2, 0.01];
+  const options = { lr, interval, activeLayers: 2, eps: 1e-4 };
+  const setup = smallSetup("lisa", {
+    model: { layers: 3 },
+    options,
+    training: { steps, schedule: "constant", warmup: 0 },
+  });
+  await withRun(setup, async (run) => {
+    const [adams, draws] = [new Map(), []];
+    for (let t = 1; t <= steps; t++) {
+      const [before, gradients] = [await run.measure.weights(), await exactGradients(run, t)];
+      await trainTo(run, t);
+      const after = await run.measure.weights();
+      const moved = [...after.keys()].filter((name) => after.get(name).join() !== before.get(name).join());
+      const drawn = [...new Set(moved.flatMap((name) => layerOf(name) ?? []))];
+      expect(drawn).toHaveLength(2);
+      expect(moved).toEqual([...after.keys()].filter((name) => [undefined, ...drawn].includes(layerOf(name))));
+      const begins = (t - 1) % interval === 0;
+      if (begins) draws.push(drawn.join());
+      expect(drawn.join()).toBe(draws.at(-1));
+      for (const name of moved) {
+        if (t === 1 || (begins && layerOf(name))) adams.set(name, { first: t, m: [], v: [] });
+        const { first, m, v } = adams.get(name);
+        const k = t - first + 1;
+        const change = Array.from(gradients.get(name), (g, i) => {
+          m[i] = 0.9 * (m[i] ?? 0) + 0.1 * g;
+          v[i] = 0.999 * (v[i] ?? 0) + 0.001 * g * g;
+          return (-lr * m[i]) / (1 - 0.9 ** k) / (Math.sqrt(v[i] / (1 - 0.999 ** k)) + options.eps);
+        });
+        expectClose(
+          after.get(name).map((value, i) => value - before.get(name)[i]),
+          change,
+          1e-3,
+          `${name} at step ${t}`,
         );
-        expect(moved.toSorted()).toEqual(
-          Object.keys(probes.active)
-            .filter((name) => probes.active[name])
-            .toSorted(),
-        );
-        expect(moved.length).toBeGreaterThan(0);
-        before = after;
       }
-    });
+    }
+    expect(new Set(draws).size).toBeGreaterThan(1);
   });
 });
 

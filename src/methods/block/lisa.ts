@@ -28,7 +28,7 @@ function optimizer(context: MethodContext<Values>): Optimizer<Values> {
   const activeAt = (t: number): number[] => {
     const period = Math.floor((t - 1) / interval);
     if (latest.period !== period) {
-      latest = { period, layers: draws.sample("layers", 1 + period * interval, drawn, blocks.count) };
+      latest = { period, layers: draws.permutation("layers", blocks.count, 1 + period * interval).slice(0, drawn) };
     }
     return latest.layers;
   };
@@ -67,7 +67,7 @@ export const lisa = defineMethod({
   ],
   confirmed: {
     against: "paper only",
-    note: "It follows the account in the MISA paper, and has no reference case. A test holds it to AdamW on the drawn layers.",
+    note: "It follows the account in the MISA paper.",
   },
   options: OPTIONS,
   probes: ACTIVE_PROBE,

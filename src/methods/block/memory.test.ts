@@ -84,6 +84,20 @@ describe.each(ARCHITECTURES)("the plan for %s", (architecture) => {
     expect(planRun(setup, "software").memory).toEqual(await book(setup));
   });
 
+  test.each([
+    [3, { outer: "always" }],
+    [3, { outer: "frozen" }],
+    [4, { outer: "always", activeLayers: 2 }],
+    [4, { outer: "frozen", activeLayers: 2 }],
+  ])("is the worst of LISA's draws from %i layers, with %o", async (layers, options) => {
+    const setup = smallSetup("lisa", {
+      model: { architecture, layers },
+      training: { steps: 30 },
+      options: { interval: 1, ...options },
+    });
+    expect(planRun(setup, "software").memory).toEqual(await book(setup));
+  });
+
   test.each(["always", "frozen"])("is the worst that MISA selects, with the rest %s", async (outer) => {
     const setup = smallSetup("misa", {
       model: { ...TINY.model, architecture },
