@@ -44,5 +44,6 @@ test("one control turns the first race into fine-tuning, which loads the base mo
 
   await page.getByRole("link", { name: "Inspect" }).click();
   await expect(app.lines("W − W₀ spectrum")).toHaveCount(1);
+  await expect(app.lines("Weight spectrum")).toHaveCount(1, { timeout: 200_000 });
   expect(numbers(await cli.json("run", link))).toEqual(numbers(results));
 });

@@ -1,8 +1,9 @@
 import { recording } from "../gpu/recording.ts";
 import type { Category } from "../gpu/storage.ts";
-import { type Shape, sizeOf } from "../gpu/view.ts";
+import { type Shape, sameShape, sizeOf } from "../gpu/view.ts";
 import type { Precision } from "../model/precision.ts";
 import { packed } from "../ops/precision/packed.ts";
+import type { Expr } from "../ops/tensor/expression.ts";
 import type { FormatName } from "../ops/tensor/packed-formats.ts";
 import { persistent, type Tensor } from "../ops/tensor/tensor.ts";
 import type { Probe } from "./declaration.ts";
@@ -23,6 +24,9 @@ export const PACKED_STATE_PROBES = {
   },
 } satisfies Record<string, Probe>;
 
+/** The momentum that a step has used, in the weight's coordinates, from the stored average and the step's gradient. */
+export type AsMomentum = (average: Tensor, gradient: Expr) => Expr;
+
 /**
  * Declares what a method carries from step to step. Everything starts at zero, and takes memory only from the first
  * step that uses it. Asking for a name again gives the same tensor.
@@ -33,11 +37,14 @@ export class State {
   constructor(
     private readonly scope: string,
     private readonly precision: Precision,
+    private readonly moments = new Map<Tensor, AsMomentum>(),
   ) {}
 
   /** A running average of either sign. It is stored in the run's `precision.state`. */
-  moment(name: string, shape: Shape): Tensor {
-    return this.declare(name, shape, "optimizerState", sizeOf(shape), FORMATS[this.precision.state].signed);
+  moment(name: string, shape: Shape, asMomentum: AsMomentum = (average) => average): Tensor {
+    const tensor = this.declare(name, shape, "optimizerState", sizeOf(shape), FORMATS[this.precision.state].signed);
+    this.moments.set(tensor, asMomentum);
+    return tensor;
   }
 
   /** The same, for one that is never negative. */
@@ -62,7 +69,15 @@ export class State {
 
   /** A separate set of names, which can be released by itself. */
   within(scope: string): State {
-    return new State(`${this.scope}/${scope}`, this.precision);
+    return new State(`${this.scope}/${scope}`, this.precision, this.moments);
+  }
+
+  /** For probes: the momentum from the first moment of the gradient's shape that the step being recorded has written. */
+  momentum(gradient: Expr): Expr | undefined {
+    for (const [average, asMomentum] of this.moments) {
+      const written = recording().writesSince(average, 0).length > 0;
+      if (written && sameShape(average.shape, gradient.shape)) return asMomentum(average, gradient);
+    }
   }
 
   /** Frees all of it. It is zero when next used, which must be in a later step if this one has used it already. */

@@ -74,7 +74,9 @@ const diagnostics = section({
   spectra: flagField()
     .default(false)
     .describe("Keep the singular values of those weights, their gradients and updates."),
-  probes: flagField().default(false).describe("Keep what each method reports about itself."),
+  probes: flagField()
+    .default(false)
+    .describe("Keep what each method reports about itself, and the probes that any run has."),
   compression: flagField()
     .default(false)
     .describe("After the last step, measure loss with the weights cut to low rank."),

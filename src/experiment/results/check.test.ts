@@ -9,7 +9,11 @@ const IDENTITY = { kernels: "software", browser: "Chromium 1", fingerprint: "a",
 
 /** One run with every kind of figure. */
 function recorded(identity = {}) {
-  const results = fakeResults({ training: { steps: STEPS }, runs: [{ method: "adamw" }] });
+  const results = fakeResults({
+    training: { steps: STEPS },
+    diagnostics: { spectra: true },
+    runs: [{ method: "adamw" }],
+  });
   Object.assign(results.adapter, identity);
   const [run] = results.runs;
   const curve = (value) => [0, 200, STEPS].map((step) => [step, value]);
@@ -141,6 +145,21 @@ test.each([
   const was = recorded(IDENTITY);
   was.runs[0].adapter = { ...was.adapter, ...change };
   expect(boundsOf(was, recorded(IDENTITY))).toMatchObject([{ bound, reason: expect.stringMatching(reason) }]);
+});
+
+test("spectra that were taken after their race are taken again, and only the last are compared", () => {
+  const [was, now] = [recorded(IDENTITY), recorded(IDENTITY)];
+  was.config.diagnostics.spectra = false;
+  was.runs[0].spectra = { weight: { q: [[STEPS, [3, 1]]] } };
+  expect(configToRepeat(was).diagnostics.spectra).toBe(true);
+  now.runs[0].spectra.weight.q.push([STEPS, [3, 1]]);
+  expect(compareResults(was, now)).toEqual([]);
+  now.runs[0].spectra.weight.q[1][1][0] = 4;
+  expect(compareResults(was, now)).toMatchObject([{ figure: "spectra.weight of q at step 400, value 1" }]);
+});
+
+test("a probe that the file does not have is not missed", () => {
+  expect(moved({ identity: IDENTITY, repeat: (run) => (run.probes.dominance = { q: [[1, 2]] }) })).toEqual([]);
 });
 
 test("models that were compressed after their race are compressed again", () => {

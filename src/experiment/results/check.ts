@@ -26,9 +26,14 @@ const TRAIN_LOSS_STEPS = 50;
 
 /** The experiment that repeats a file. Workspace depends on the kernel profile, so that is held to the recorded one. */
 export function configToRepeat({ config, adapter, runs }: Results): Config {
-  // The page can compress the models after a race that did not ask for it.
+  // The page can compress the models, and take their spectra, after a race that did not ask for it.
   const compression = config.diagnostics.compression || runs.some((run) => run.compression);
-  return { ...config, kernels: adapter.kernels ?? config.kernels, diagnostics: { ...config.diagnostics, compression } };
+  const spectra = config.diagnostics.spectra || runs.some((run) => run.spectra?.weight);
+  return {
+    ...config,
+    kernels: adapter.kernels ?? config.kernels,
+    diagnostics: { ...config.diagnostics, compression, spectra },
+  };
 }
 
 function agree(was: Point["value"], now: Point["value"], allowed: number): boolean {
@@ -108,6 +113,15 @@ function endingLike(was: RunResult, now: RunResult, steps: number): RunResult {
   return { ...now, series: { ...now.series, valLoss } };
 }
 
+/** All the spectra that a race has without `diagnostics.spectra`. */
+function withFinalSpectra(run: RunResult, steps: number): RunResult {
+  const spectra = structuredClone(run.spectra);
+  for (const byMatrix of Object.values(spectra ?? {})) {
+    for (const [name, history] of Object.entries(byMatrix)) byMatrix[name] = history.filter(([at]) => at === steps);
+  }
+  return { ...run, spectra };
+}
+
 /**
  * What moved between two trainings of one config, under the bounds of `boundsOf`. Of each curve it gives the first
  * point that did. A curve that the file does not hold at all is not compared.
@@ -117,7 +131,8 @@ export function compareResults(was: Results, now: Results, tolerance?: number): 
   return boundsOf(was, now, tolerance).flatMap(({ label, seed, bound }, index) => {
     const run = runs[Math.floor(index / training.seeds.length)];
     const allowance = bound === "loose" ? (figure: Figure) => looseBound(figure, run, was, tolerance) : undefined;
-    const repeated = endingLike(was.runs[index], now.runs[index], training.steps);
+    const again = was.config.diagnostics.spectra ? now.runs[index] : withFinalSpectra(now.runs[index], training.steps);
+    const repeated = endingLike(was.runs[index], again, training.steps);
     return compareRun(was.runs[index], repeated, training.steps, allowance).map((each) => ({ label, seed, ...each }));
   });
 }

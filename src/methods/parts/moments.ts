@@ -2,7 +2,7 @@ import { type Scalar, valueAt } from "../../gpu/recording.ts";
 import type { Shape } from "../../gpu/view.ts";
 import type { Expr } from "../../ops/tensor/expression.ts";
 import type { Tensor } from "../../ops/tensor/tensor.ts";
-import type { State } from "../state.ts";
+import type { AsMomentum, State } from "../state.ts";
 
 /** 1 − x, in float64 on the host: in float32, 1 − 0.99999 is already 0.1% off. */
 export function complement(x: Scalar): Scalar {
@@ -31,8 +31,14 @@ export function foldedCorrection(betas: { beta1: number; beta2: number }, count?
 }
 
 /** A running average under `name`. With β = 0 it keeps nothing, and gives the value itself. */
-export function momentum(state: State, name: string, shape: Shape, beta: number): (value: Expr) => Expr {
+export function momentum(
+  state: State,
+  name: string,
+  shape: Shape,
+  beta: number,
+  asMomentum?: AsMomentum,
+): (value: Expr) => Expr {
   if (beta === 0) return (value) => value;
-  const average = state.moment(name, shape);
+  const average = state.moment(name, shape, asMomentum);
   return (value) => updateAverage(average, value, beta);
 }

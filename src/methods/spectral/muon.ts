@@ -37,11 +37,10 @@ export function muonMomentum(
   { weight, state }: Context,
   options: { momentum: number; nesterov: boolean },
 ): (gradient: Expr) => Expr {
-  const average = momentum(state, "momentum", weight.shape, options.momentum);
-  return (gradient) => {
-    const m = average(gradient);
-    return options.nesterov && options.momentum > 0 ? blend(m, gradient, options.momentum) : m;
-  };
+  const lookAhead = (m: Expr, gradient: Expr): Expr =>
+    options.nesterov && options.momentum > 0 ? blend(m, gradient, options.momentum) : m;
+  const average = momentum(state, "momentum", weight.shape, options.momentum, lookAhead);
+  return (gradient) => lookAhead(average(gradient), gradient);
 }
 
 /** f, which evens out the size of the step between matrices of different shapes. */

@@ -1,7 +1,5 @@
-import { diagonalDominance } from "../../ops/linalg/diagonal-dominance.ts";
-import type { Expr } from "../../ops/tensor/expression.ts";
-import { maximum, mean, norm, rms } from "../../ops/tensor/reduce.ts";
-import { defineMethod, matrices, type RuleContext, type UnitStep, type Update } from "../method.ts";
+import { mean, norm, rms } from "../../ops/tensor/reduce.ts";
+import { defineMethod, matrices, type RuleContext, type Update } from "../method.ts";
 import type { ValuesOf } from "../options.ts";
 import { epsilon, tuned } from "../parts/common-options.ts";
 import { descend } from "../parts/descent.ts";
@@ -21,20 +19,8 @@ function rule(context: RuleContext<ValuesOf<typeof OPTIONS>>): Update {
     const x = lookAhead(gradient);
     const lengths = norm(x, "row").max(options.eps);
     descend(weight, x.div(lengths).mul(factor), step.rate(options.lr), options.weightDecay);
-    probeRows(step, x, lengths);
+    step.probe("rowNormSpread", () => rms(lengths.div(mean(lengths, "matrix")).sub(1)));
   };
-}
-
-function probeRows(step: UnitStep, x: Expr, lengths: Expr): void {
-  let ratios: Expr | undefined;
-  const dominance = (): Expr => {
-    ratios ??= diagonalDominance(x);
-    return ratios;
-  };
-  step.probe("rowNormSpread", () => rms(lengths.div(mean(lengths, "matrix")).sub(1)));
-  step.probe("dominance", () => mean(dominance(), "matrix"));
-  step.probe("leastDominance", () => maximum(dominance().neg(), "matrix").neg());
-  step.probe("greatestDominance", () => maximum(dominance(), "matrix"));
 }
 
 export const rmnp = defineMethod({
@@ -69,15 +55,6 @@ export const rmnp = defineMethod({
     rowNormSpread: {
       label: "Spread of row lengths",
       help: "The standard deviation of the momentum's row lengths over their mean. At 0, RMNP only rescales the whole matrix.",
-    },
-    dominance: {
-      label: "Diagonal dominance, mean",
-      help: "In the momentum's Gram matrix, a diagonal entry over the mean size of the others in its row. A rank-one matrix gives about 1, and noise about √(π·max(m, n)/2).",
-    },
-    leastDominance: { label: "Diagonal dominance, least", help: "The same ratio, in the row where it is lowest." },
-    greatestDominance: {
-      label: "Diagonal dominance, greatest",
-      help: "The same ratio, in the row where it is highest.",
     },
   },
   optimizer: () => ({ takes: matrices, rule }),

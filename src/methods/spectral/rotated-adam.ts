@@ -25,7 +25,7 @@ export class RotatedAdam {
     private readonly settings: AdamSettings,
     private readonly bases: { left?: Tensor; right?: Tensor },
   ) {
-    this.first = state.moment("first moment", weight.shape);
+    this.first = state.moment("first moment", weight.shape, (rotated) => this.back(rotated));
     this.second = state.squares("second moment", weight.shape);
   }
 

@@ -47,6 +47,11 @@ async function nextUpdate(run: DeviceRun): Promise<Map<string, Float32Array>> {
   }
 }
 
+/** Of the effective weights as they are. */
+export function weightSpectra(run: DeviceRun): Promise<Map<string, Float32Array>> {
+  return singularValues(run, () => eachWeight(run, (weights) => weights));
+}
+
 /** Of W − W₀: how the effective weights have changed since the starting model. */
 export function changeSpectra(
   run: DeviceRun,
@@ -59,7 +64,7 @@ export function changeSpectra(
 
 /** Of the effective weights as they are and, unless the run is over, of the next step's exact gradient and its update. */
 export async function spectraOf(run: DeviceRun): Promise<Spectra> {
-  const weight = await singularValues(run, () => eachWeight(run, (weights) => weights));
+  const weight = await weightSpectra(run);
   if (run.t === run.programs.setup.training.steps) return { weight };
   const gradient = await singularValues(run, () => recordExactGradients(run.programs), run.t + 1);
   return { weight, gradient, update: await nextUpdate(run) };

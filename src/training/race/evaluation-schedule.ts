@@ -1,5 +1,6 @@
 import { VALIDATION_WINDOWS } from "../../data/dataset.ts";
 import { exampleCount, VALIDATION_EXAMPLES } from "../../data/examples.ts";
+import { OVERLAP_GAP } from "../../methods/common-probes.ts";
 import type { RaceData } from "../inputs/race-data.ts";
 
 const MOST_SPECTRA = 10;
@@ -13,6 +14,8 @@ export interface EvaluationSchedule {
   windows: number;
   /** Those of `steps` at which spectra are taken, if they are on. */
   spectra: number[];
+  /** Those at which the gradient's subspace is compared with that of `OVERLAP_GAP` steps before, if probes are on. */
+  overlaps: number[];
   /** Whether a step takes the method's probes, if they are on. */
   probes: (t: number) => boolean;
 }
@@ -32,10 +35,14 @@ export function evaluationSchedule(
   const regular = Array.from({ length: count + 1 }, (_, i) => Math.round((i * steps) / count));
   // Odd, so that a method with odd and even steps shows both.
   const probeStride = Math.round(steps / PROBED_STEPS) | 1;
+  // A run keeps one subspace at a time.
+  const overlaps: number[] = [];
+  for (const step of regular) if (step - OVERLAP_GAP >= (overlaps.at(-1) ?? 0)) overlaps.push(step);
   return {
     steps: [...new Set([...regular, ...also])].sort((a, b) => a - b),
     windows: Math.min(VALIDATION_WINDOWS, batches * batch),
     spectra: regular.filter((_, i) => i % Math.ceil(count / MOST_SPECTRA) === 0 || i === count),
+    overlaps,
     probes: (t) => (t - 1) % probeStride === 0,
   };
 }

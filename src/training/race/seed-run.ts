@@ -7,6 +7,7 @@ import { finalFigures } from "../../experiment/results/final-figures.ts";
 import { finalCost, validationCost } from "../../experiment/results/measuring-cost.ts";
 import type { Compression, RunResult } from "../../experiment/results/results.ts";
 import type { Gpu } from "../../gpu/device.ts";
+import { OVERLAP_GAP } from "../../methods/common-probes.ts";
 import { adamw } from "../../methods/elementwise/adamw.ts";
 import { withDefaults } from "../../methods/options.ts";
 import { FULL_PRECISION } from "../../model/precision.ts";
@@ -14,8 +15,10 @@ import type { ModelShape } from "../../model/shape.ts";
 import type { RaceData } from "../inputs/race-data.ts";
 import { dataFor, taskEnds } from "../inputs/task-sequence.ts";
 import { compressionOf } from "../inspection/compression.ts";
-import { changeSpectra, type Spectra, spectraOf } from "../inspection/spectra.ts";
+import { gradientOverlaps, keepSubspaces } from "../inspection/gradient-overlap.ts";
+import { changeSpectra, type Spectra, spectraOf, weightSpectra } from "../inspection/spectra.ts";
 import { DeviceRun, type RunSetup, type RunState } from "../run/device-run.ts";
+import { startingWeightsOf } from "../step/run-programs.ts";
 import type { SavedRun } from "./checkpoint.ts";
 import { type EvaluationSchedule, scheduleFor } from "./evaluation-schedule.ts";
 import { forgettingOf } from "./forgetting.ts";
@@ -37,6 +40,8 @@ export class SeedRun {
   private run?: DeviceRun;
   /** The step of `saved.state`, if it was saved here. */
   private savedAt = 0;
+  /** The step at which the model on the device last kept its gradients' subspaces. */
+  private keptAt?: number;
   private readonly log: RunLog;
   private readonly evaluations: EvaluationSchedule;
 
@@ -71,9 +76,9 @@ export class SeedRun {
     return this.run?.t ?? this.savedAt;
   }
 
-  /** The run stands at an evaluation step, and must be observed before it goes on. */
+  /** The run stands at a step where it is measured, and must be observed before it goes on. */
   get due(): boolean {
-    return this.run?.t === this.nextEvaluation;
+    return this.run?.t === this.nextStop;
   }
 
   /** About how many steps its remaining validations of examples and its final measurements are worth. */
@@ -88,6 +93,7 @@ export class SeedRun {
 
   async load(gpu: Gpu): Promise<void> {
     this.run = await this.restore(gpu);
+    this.keptAt = undefined;
   }
 
   unload(): void {
@@ -102,7 +108,7 @@ export class SeedRun {
     const run = this.run as DeviceRun;
     if (run.t === this.savedAt) await run.ready();
     const begun = performance.now();
-    const { steps, done, times } = await run.advance(Math.min(this.timer.steps, this.nextEvaluation - run.t));
+    const { steps, done, times } = await run.advance(Math.min(this.timer.steps, this.nextStop - run.t));
     const probed = run.programs.setup.probing?.(run.t) === true;
     this.result.dispatchesPerStep ??= run.dispatchesPerStep;
     queue.add(begun, Promise.all([done, times]), (outcome, reading) => {
@@ -122,6 +128,11 @@ export class SeedRun {
     const run = this.run as DeviceRun;
     const { config } = this.data;
     const { t, measure } = run;
+    if (t !== this.nextEvaluation) {
+      await keepSubspaces(run);
+      this.keptAt = t;
+      return;
+    }
     const last = t === config.training.steps;
     // All is read before any is written, so that a device lost halfway leaves no point to be written twice.
     const ranks = config.diagnostics.stableRank ? await measure.stableRanks() : undefined;
@@ -129,6 +140,7 @@ export class SeedRun {
       t > 0 && (last || config.diagnostics.validationCurve) ? await this.validate(run, last) : undefined;
     const grid = await gridAfter(t, { data: this.data, run: this.identity.run, measure }, this.result.continual);
     const spectra = config.diagnostics.spectra && this.evaluations.spectra.includes(t) && (await spectraOf(run));
+    const overlaps = this.overlapSteps.includes(t) && (await gradientOverlaps(run));
     const change = await this.changeSpectra(run, last);
     const forgetting = last ? await this.forgetting(run) : undefined;
     const compression = config.diagnostics.compression && last && (await this.compression(run));
@@ -138,6 +150,7 @@ export class SeedRun {
     if (ranks) this.log.addStableRanks(t, ranks);
     if (spectra) this.log.addSpectra(t, spectra);
     if (change) this.log.addSpectra(t, { change });
+    if (overlaps) this.log.addByMatrix("probes", "gradientOverlap", t, overlaps);
     if (grid) this.result.continual = grid;
     if (t === 0) return;
     if (validation) this.log.addValidation(t, validation);
@@ -185,6 +198,14 @@ export class SeedRun {
     });
   }
 
+  /** Adds the spectra that a finished run lacks, given its model: of the weights, and of their change from the start. */
+  async addFinalSpectra(model: DeviceRun): Promise<void> {
+    const start = startingWeightsOf(this.setup);
+    const weight = await weightSpectra(model);
+    const change = start && !this.result.spectra?.change && (await changeSpectra(model, start));
+    this.log.addSpectra(this.log.steps, change ? { weight, change } : { weight });
+  }
+
   async export(run: DeviceRun): Promise<ModelFolder> {
     const { shape } = run.programs.model;
     return writeFolder({ shape, tokenizer: this.data.dataset.tokenizer, weights: await run.measure.weights() });
@@ -219,6 +240,17 @@ export class SeedRun {
 
   private get nextEvaluation(): number {
     return this.evaluations.steps.find((step) => step > this.saved.observed) ?? Number.NaN;
+  }
+
+  private get overlapSteps(): number[] {
+    return this.data.config.diagnostics.probes ? this.evaluations.overlaps : [];
+  }
+
+  /** Subspaces are kept on the device, so a run that goes back to an earlier copy stops for them again. */
+  private get nextStop(): number {
+    const starts = this.overlapSteps.map((step) => step - OVERLAP_GAP);
+    const start = starts.find((step) => step >= this.position && step !== this.keptAt);
+    return Math.min(this.nextEvaluation, start ?? Number.POSITIVE_INFINITY);
   }
 
   private get setup(): RunSetup {

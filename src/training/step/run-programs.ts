@@ -40,6 +40,11 @@ export interface RunSetup {
   probing?: (t: number) => boolean;
 }
 
+/** Absent if the seed draws them. */
+export function startingWeightsOf({ control, weights }: RunSetup): RunSetup["weights"] {
+  return control === "from-scratch" ? undefined : weights;
+}
+
 /** All of a run that needs no device: its model, its method and the programs of its steps. */
 export class RunPrograms {
   readonly recorder: StepRecorder;
@@ -85,9 +90,8 @@ export class RunPrograms {
     this.probedSteps = variants(true);
   }
 
-  /** Absent if the seed draws them. */
   get startingWeights(): RunSetup["weights"] {
-    return this.setup.control === "from-scratch" ? undefined : this.setup.weights;
+    return startingWeightsOf(this.setup);
   }
 
   /** Records the loss on a step's batch, and its backward pass. */

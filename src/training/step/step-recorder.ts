@@ -16,6 +16,7 @@ import type { Forms } from "../../model/transformer.ts";
 import { underflowDuring } from "../../ops/precision/packed.ts";
 import { type Expr, expr } from "../../ops/tensor/expression.ts";
 import type { Tensor } from "../../ops/tensor/tensor.ts";
+import { reportDominance } from "./dominance.ts";
 import { Gradients } from "./gradients.ts";
 import { confined, SHARED_SCOPE, treatmentOf } from "./outer-weights.ts";
 import { reportInUse, reportProbe } from "./step-report.ts";
@@ -139,11 +140,12 @@ export class StepRecorder {
     const clipped = active.filter(({ shared }) => shared || optimizer.clips !== false).map(({ unit }) => unit);
     if (this.setup.clip > 0) gradients.clip(this.setup.clip, clipped);
 
-    for (const { unit, update } of active) {
+    for (const { unit, state, update } of active) {
+      const gradient = gradients.byUnit.get(unit) as Tensor;
       const probes: [string, () => Expr][] = [];
       const probe = (name: string, measure: () => Expr): void => void probes.push([name, measure]);
       const record = (): void => {
-        update(gradients.byUnit.get(unit) as Tensor, { ...step, probing, probe, inUse: reportInUse });
+        update(gradient, { ...step, probing, probe, inUse: reportInUse });
         // The update's kernels are closed here with probes or without, so that they round alike.
         recording().flush();
       };
@@ -155,6 +157,7 @@ export class StepRecorder {
       if (underflow) probe("underflow", () => underflow);
       recording().enter("probes");
       for (const [name, measure] of probes) reportProbe(name, unit, measure());
+      reportDominance(unit, state, gradient);
       recording().flush();
       recording().enter("update");
     }

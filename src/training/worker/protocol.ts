@@ -43,6 +43,7 @@ export interface RaceApi {
   sample(run: number, request: SampleRequest): Promise<SampleAnswer>;
   checkpoint(): Promise<Blob>;
   compress(run: number): Promise<void>;
+  measureSpectra(run: number): Promise<void>;
   exportRun(run: number): Promise<ModelFolder>;
   describeText(file: Blob, name: string, options: TextOptions): Promise<TextSummary>;
   describeFolder(folder: ModelFolder, storedHash?: string): Promise<FolderSummary>;

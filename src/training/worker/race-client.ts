@@ -90,6 +90,11 @@ export class RaceClient {
     return this.worker.call((service) => service.compress(run));
   }
 
+  /** Adds the final `spectra` of the weights to a finished run's result, unless it has them or its weights are not here. */
+  measureSpectra(run: number): Promise<void> {
+    return this.worker.call((service) => service.measureSpectra(run));
+  }
+
   /** A run's model as it is now, as a Hugging Face folder. */
   exportRun(run: number): Promise<ModelFolder> {
     return this.worker.call((service) => service.exportRun(run));

@@ -129,6 +129,16 @@ export class RaceService implements RaceApi {
     this.update();
   }
 
+  async measureSpectra(index: number): Promise<void> {
+    const { race } = this;
+    const seedRun = race?.seedRuns[index];
+    if (!race || !seedRun?.saved.folder) return;
+    await race.between(async (gpu) => {
+      if (!seedRun.result.spectra?.weight) await seedRun.withModel(gpu, (model) => seedRun.addFinalSpectra(model));
+    });
+    this.update();
+  }
+
   async exportRun(index: number): Promise<ModelFolder> {
     const { race } = this;
     const seedRun = race?.seedRuns[index];

@@ -12,13 +12,12 @@ export const lockName = (id: string): string => `optiscope ${id}`;
 
 /** Differs whenever results do. Curves only grow, so their lengths stand for them. */
 function stampOf(results: Results): string {
-  const runs = asStopped(results).runs.map(
-    ({ series, matrices: _, probes: __, spectra: ___, marks: ____, ...rest }) => [
-      rest,
-      series.trainLoss.length,
-      series.valLoss.length,
-    ],
-  );
+  const runs = asStopped(results).runs.map(({ series, matrices: _, probes: __, spectra = {}, marks: ___, ...rest }) => [
+    rest,
+    series.trainLoss.length,
+    series.valLoss.length,
+    Object.keys(spectra),
+  ]);
   return keyOf([results.config, runs]);
 }
 

@@ -25,7 +25,7 @@ const KINDS = [
 const percent = (ratio: number): string => `${Math.round(100 * ratio)}%`;
 
 /** Loss against compression ratio, which can be measured after a race as long as its weights are here. */
-export function CompressionCharts({ entries }: { entries: Entry[] }): ReactElement {
+export function CompressionCharts({ entries, on }: { entries: Entry[]; on: boolean }): ReactElement | null {
   const [busy, setBusy] = useState(false);
   const trainedHere = useRace(({ race }) => race.results !== undefined);
   const lacking = entries.flatMap(({ seeds, indices }) =>
@@ -38,6 +38,8 @@ export function CompressionCharts({ entries }: { entries: Entry[] }): ReactEleme
     });
     setBusy(false);
   };
+  const charted = on || entries.some(({ seeds }) => seeds.some(({ compression }) => compression));
+  if (!charted && lacking.length === 0) return null;
   return (
     <>
       <div className="inspect-heading row">
@@ -48,25 +50,27 @@ export function CompressionCharts({ entries }: { entries: Entry[] }): ReactEleme
           </Button>
         )}
       </div>
-      <div className="inspect-charts">
-        {KINDS.map(({ key, title, help }) => (
-          <LineChart
-            key={key}
-            title={title}
-            note="validation loss"
-            help={<p>{help}</p>}
-            group="compression"
-            curves={curvesBy(
-              entries,
-              ({ compression }) => compression?.ratios.map((ratio, i) => [ratio, compression[key][i] ?? Number.NaN]),
-              true,
-            )}
-            x={{ label: "Numbers removed", format: percent, ticks: COMPRESSION_RATIOS, include: COMPRESSION_RATIOS }}
-            y={{ label: "Validation loss", format: formatLoss }}
-            empty="After a race: how much loss each model gives up when its matrices are cut to low rank"
-          />
-        ))}
-      </div>
+      {charted && (
+        <div className="inspect-charts">
+          {KINDS.map(({ key, title, help }) => (
+            <LineChart
+              key={key}
+              title={title}
+              note="validation loss"
+              help={<p>{help}</p>}
+              group="compression"
+              curves={curvesBy(
+                entries,
+                ({ compression }) => compression?.ratios.map((ratio, i) => [ratio, compression[key][i] ?? Number.NaN]),
+                true,
+              )}
+              x={{ label: "Numbers removed", format: percent, ticks: COMPRESSION_RATIOS, include: COMPRESSION_RATIOS }}
+              y={{ label: "Validation loss", format: formatLoss }}
+              empty="After a race: how much loss each model gives up when its matrices are cut to low rank"
+            />
+          ))}
+        </div>
+      )}
     </>
   );
 }

@@ -4,8 +4,6 @@ import { formatNumber } from "../../common/format.ts";
 import { LineChart } from "../chart/LineChart.tsx";
 import { Button } from "../kit/Button.tsx";
 import { SelectField } from "../kit/fields.tsx";
-import { Segmented } from "../kit/Segmented.tsx";
-import { Notice } from "../kit/surfaces.tsx";
 import { RaceControls } from "../race/RaceControls.tsx";
 import { RaceProblems } from "../race/RaceProblems.tsx";
 import { useEntries } from "../state/entries.ts";
@@ -14,29 +12,35 @@ import { startRace, useCanTrain } from "../state/race.ts";
 import { CompressionCharts } from "./CompressionCharts.tsx";
 import { curvesBy, INSPECT_GROUP, stepAxis } from "./curves.ts";
 import { HeatMap } from "./HeatMap.tsx";
-import { Measures } from "./Measures.tsx";
 import { matricesOf } from "./matrices.ts";
 import { Probes } from "./Probes.tsx";
-import { SpectrumCharts } from "./SpectrumCharts.tsx";
+import { FinalSpectra, SpectraOverTime } from "./Spectra.tsx";
 import "./inspect.css";
 
-const LAYOUTS = { time: "One run over time", runs: "All runs" };
+const SWITCHES = {
+  stableRank: "stable rank",
+  spectra: "spectra of gradients and updates",
+  probes: "probes",
+} as const;
+type Switch = keyof typeof SWITCHES;
 
-function Invitation(): ReactElement {
+/** The one line that stands for all the panels that have nothing to show. */
+function SwitchedOff({ switches }: { switches: Switch[] }): ReactElement {
   const able = useCanTrain();
   const record = (): void => {
     edit(({ diagnostics }) => Object.assign(diagnostics, { stableRank: true, spectra: true, probes: true }));
     void startRace();
   };
-  const action = (
-    <Button tone="primary" icon={Microscope} disabled={!able} onClick={record}>
-      Race with them on
-    </Button>
-  );
   return (
-    <Notice title="Spectra and probes are off." actions={action}>
-      They take extra time, and change no loss. Turning them on trains the runs from the start.
-    </Notice>
+    <div className="inspect-heading row">
+      <p className="faint">
+        Off: {switches.map((name) => SWITCHES[name]).join("; ")}. They need the runs trained from the start, and change
+        no loss.
+      </p>
+      <Button icon={Microscope} disabled={!able} onClick={record}>
+        Race with them on
+      </Button>
+    </div>
   );
 }
 
@@ -46,13 +50,19 @@ export function InspectView(): ReactElement {
   const matrices = useMemo(() => matricesOf(config), [config]);
   const [runId, chooseRun] = useState<string>();
   const [matrixName, chooseMatrix] = useState<string>();
-  const [layout, chooseLayout] = useState<keyof typeof LAYOUTS>("runs");
   const entry = entries.find(({ id }) => id === runId) ?? entries[0];
   const matrix = matrices.find(({ name }) => name === matrixName) ?? matrices[0];
   const { diagnostics, training } = config;
-  const begun = entries.some(({ seeds }) => seeds.some((seed) => seed.series.trainLoss.length > 0));
-  const reason = (on: boolean): string =>
-    !on ? "Off in this experiment" : begun ? "Nothing to show for this matrix yet" : "Press Start";
+  const results = entries.flatMap(({ seeds }) => seeds);
+  const begun = results.some(({ series }) => series.trainLoss.length > 0);
+  const empty = begun ? "Nothing to show for this matrix yet" : "Press Start";
+  // What a race has recorded stays in sight after its switch is turned off.
+  const shown: Record<Switch, boolean> = {
+    stableRank: diagnostics.stableRank || results.some(({ matrices }) => matrices?.stableRank),
+    spectra: diagnostics.spectra || results.some(({ spectra }) => spectra?.gradient),
+    probes: diagnostics.probes || results.some(({ probes }) => probes),
+  };
+  const off = (Object.keys(SWITCHES) as Switch[]).filter((name) => !shown[name]);
   const shared = { entries, matrix, steps: training.steps };
 
   return (
@@ -74,30 +84,35 @@ export function InspectView(): ReactElement {
         />
       </div>
       <RaceProblems />
-      {!(diagnostics.spectra && diagnostics.probes) && <Invitation />}
-      <div className="inspect-charts">
-        <HeatMap entry={entry} entries={entries} matrices={matrices} chosen={matrix} onChoose={chooseMatrix} />
-        <LineChart
-          title="Stable rank of the weight"
-          note={matrix.label}
-          group={INSPECT_GROUP}
-          curves={curvesBy(entries, (result) => result.matrices?.stableRank?.[matrix.name])}
-          x={stepAxis(training.steps)}
-          y={{ label: "Stable rank", format: formatNumber }}
-          empty={reason(diagnostics.stableRank)}
-        />
-      </div>
-      <div className="inspect-heading row">
-        <h2>Singular values</h2>
-        <Segmented label="Singular values of" value={layout} choices={LAYOUTS} onChange={chooseLayout} />
-      </div>
-      <SpectrumCharts {...shared} entry={layout === "time" ? entry : undefined} empty={reason(diagnostics.spectra)} />
-      <Measures {...shared} empty={reason(diagnostics.spectra)} />
-      <div className="inspect-heading row">
-        <h2>The methods' own probes</h2>
-      </div>
-      <Probes {...shared} empty={begun && diagnostics.probes ? undefined : reason(diagnostics.probes)} />
-      <CompressionCharts entries={entries} />
+      {shown.stableRank && (
+        <div className="inspect-charts">
+          <HeatMap entry={entry} entries={entries} matrices={matrices} chosen={matrix} onChoose={chooseMatrix} />
+          <LineChart
+            title="Stable rank of the weight"
+            note={matrix.label}
+            group={INSPECT_GROUP}
+            curves={curvesBy(entries, (result) => result.matrices?.stableRank?.[matrix.name])}
+            x={stepAxis(training.steps)}
+            y={{ label: "Stable rank", format: formatNumber }}
+            empty={empty}
+          />
+        </div>
+      )}
+      {shown.spectra ? (
+        <SpectraOverTime {...shared} entry={entry} empty={empty} />
+      ) : (
+        <FinalSpectra entries={entries} matrix={matrix} />
+      )}
+      {shown.probes && (
+        <>
+          <div className="inspect-heading row">
+            <h2>Probes</h2>
+          </div>
+          <Probes {...shared} empty={results.some(({ probes }) => probes) ? undefined : "Press Start"} />
+        </>
+      )}
+      <CompressionCharts entries={entries} on={diagnostics.compression} />
+      {off.length > 0 && <SwitchedOff switches={off} />}
     </div>
   );
 }

@@ -13,7 +13,7 @@ import { Segmented } from "../kit/Segmented.tsx";
 import type { Entry } from "../state/entries.ts";
 import { curvesBy, INSPECT_GROUP, stepAxis } from "./curves.ts";
 import type { Matrix } from "./matrices.ts";
-import { chartedSpectra, SPECTRUM_NAMES } from "./SpectrumCharts.tsx";
+import { SPECTRUM_NAMES } from "./SpectrumChart.tsx";
 
 interface Measure {
   title: string;
@@ -21,13 +21,13 @@ interface Measure {
   of(values: number[], of: SpectrumOf): number;
 }
 
-const MEASURES: Measure[] = [
+export const MEASURES: Measure[] = [
   { title: "Stable rank", help: "Σσ² over the largest σ², as a share of the full rank.", of: normalizedStableRank },
   { title: "Entropy rank", help: "An effective rank: the exponential of the entropy of σ / Σσ.", of: entropyRank },
   { title: "Energy rank", help: "An effective rank: the fewest singular values that hold 90% of Σσ².", of: energyRank },
   {
     title: "Log condition number",
-    help: "ln of the largest singular value over the smallest. A run marked ≥ has a smallest one that is lost in rounding, so its curve is a lower bound.",
+    help: "ln of the largest singular value over the smallest. A run marked ≥ has a smallest one that is lost in rounding, so its figure is a lower bound.",
     of: logCondition,
   },
 ];
@@ -41,8 +41,7 @@ interface MeasuresProps {
 
 /** What the spectra come to, over time, for every run. */
 export function Measures({ entries, matrix, steps, empty }: MeasuresProps): ReactElement {
-  const [chosen, choose] = useState<SpectrumOf>();
-  const of = chosen ?? (chartedSpectra(entries).includes("update") ? "update" : "change");
+  const [of, choose] = useState<SpectrumOf>("update");
   const history = ({ spectra }: RunResult): [number, number[]][] => spectra?.[of]?.[matrix.name] ?? [];
   const bounded = (entry: Entry): Entry =>
     entry.seeds.flatMap(history).some(([, values]) => isUnresolved(values, of))

@@ -1,4 +1,5 @@
 import type { ReactElement } from "react";
+import { COMMON_PROBES } from "../../methods/common-probes.ts";
 import type { Probe } from "../../methods/declaration.ts";
 import { PACKED_STATE_PROBES } from "../../methods/state.ts";
 import { methodOf } from "../../rules/method-of.ts";
@@ -9,7 +10,7 @@ import type { Matrix } from "./matrices.ts";
 
 function probesOf({ run }: Entry): [string, Probe][] {
   const packed = run.precision.state === "f32" ? {} : PACKED_STATE_PROBES;
-  return Object.entries({ ...methodOf(run).probes, ...packed });
+  return Object.entries({ ...COMMON_PROBES, ...methodOf(run).probes, ...packed });
 }
 
 interface ProbesProps {
@@ -20,12 +21,9 @@ interface ProbesProps {
   empty?: string;
 }
 
-/** One chart for each probe that the runs' methods declare. Runs whose probes have the same label share it. */
+/** One chart for each probe that any of the runs has. Runs whose probes have the same label share it. */
 export function Probes({ entries, matrix, steps, empty }: ProbesProps): ReactElement {
   const probes = [...new Map(entries.flatMap(probesOf).map(([, probe]) => [probe.label, probe])).values()];
-  if (probes.length === 0) {
-    return <p className="faint">These methods declare no probes. GaLore, Adapprox, RMNP, BAdam and most others do.</p>;
-  }
   const curvesOf = ({ label }: Probe) =>
     entries.flatMap((entry) => {
       const name = probesOf(entry).find(([, probe]) => probe.label === label)?.[0];

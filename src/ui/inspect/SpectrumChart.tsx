@@ -1,6 +1,7 @@
 import type { ReactElement } from "react";
 import { formatCount } from "../../common/format.ts";
-import { RESOLUTION, SPECTRA, type SpectrumOf } from "../../experiment/results/spectrum.ts";
+import type { RunResult } from "../../experiment/results/results.ts";
+import { RESOLUTION, type SpectrumOf } from "../../experiment/results/spectrum.ts";
 import { LineChart } from "../chart/LineChart.tsx";
 import type { Curve } from "../chart/layout.ts";
 import type { Point } from "../chart/trace.ts";
@@ -44,14 +45,8 @@ function overTime({ id, look, seeds }: Entry, of: SpectrumOf, matrix: string): C
   });
 }
 
-/** The spectra that get a chart. A fine-tuning race records W − W₀ even while the others are off, and then it stands alone. */
-export function chartedSpectra(entries: Entry[]): readonly SpectrumOf[] {
-  const has = (of: SpectrumOf): boolean => entries.some(({ seeds }) => seeds[0]?.spectra?.[of]);
-  if (!has("change")) return SPECTRA.filter((of) => of !== "change");
-  return has("weight") ? SPECTRA : ["change"];
-}
-
-interface SpectrumChartsProps {
+interface SpectrumChartProps {
+  of: SpectrumOf;
   /** The run to follow over time. Without one, every run's latest spectrum is drawn. */
   entry?: Entry;
   entries: Entry[];
@@ -59,26 +54,19 @@ interface SpectrumChartsProps {
   empty: string;
 }
 
-export function SpectrumCharts({ entry, entries, matrix, empty }: SpectrumChartsProps): ReactElement {
-  const latest = (of: SpectrumOf): Curve[] =>
-    curvesBy(entries, ({ spectra }) => pointsOf(spectra?.[of]?.[matrix.name]?.at(-1)?.[1] ?? [], of));
-  const charted = chartedSpectra(entries);
+export function SpectrumChart({ of, entry, entries, matrix, empty }: SpectrumChartProps): ReactElement {
+  const latest = ({ spectra }: RunResult): Point[] => pointsOf(spectra?.[of]?.[matrix.name]?.at(-1)?.[1] ?? [], of);
   return (
-    <div className={charted.length === 4 ? "inspect-charts four" : "inspect-charts"}>
-      {charted.map((of) => (
-        <LineChart
-          key={of}
-          title={`${SPECTRUM_NAMES[of]} spectrum`}
-          note={entry ? `${entry.run.label}, ${matrix.label}` : `latest, ${matrix.label}`}
-          help={<p>{HELP[of]} Values that are lost in rounding are left out.</p>}
-          curves={entry ? overTime(entry, of, matrix.name) : latest(of)}
-          x={{ label: "Singular value, by size", unit: "whole", format: formatCount, include: [1] }}
-          y={{ label: "σ", log: true }}
-          tags={false}
-          showLegend
-          empty={empty}
-        />
-      ))}
-    </div>
+    <LineChart
+      title={`${SPECTRUM_NAMES[of]} spectrum`}
+      note={entry ? `${entry.run.label}, ${matrix.label}` : `latest, ${matrix.label}`}
+      help={<p>{HELP[of]} Values that are lost in rounding are left out.</p>}
+      curves={entry ? overTime(entry, of, matrix.name) : curvesBy(entries, latest)}
+      x={{ label: "Singular value, by size", unit: "whole", format: formatCount, include: [1] }}
+      y={{ label: "σ", log: true }}
+      tags={false}
+      showLegend
+      empty={empty}
+    />
   );
 }
