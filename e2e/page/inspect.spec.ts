@@ -16,7 +16,9 @@ test("Inspect draws a race's spectra, ranks, probes and compression, and changes
   for (const chart of ["Update spectrum", "Captured energy", "Whitened SVD"])
     await expect(app.panel(chart)).toHaveCount(0);
   await app.expectAccessible();
+  await app.follow("Race");
   const onDemand = await app.results();
+  await app.follow("Inspect");
 
   await app.button("Race with them on").click();
   await expect(app.lines("Update spectrum")).toHaveCount(2, { timeout: 200_000 });
