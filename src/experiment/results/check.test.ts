@@ -158,6 +158,13 @@ test("spectra that were taken after their race are taken again, and only the las
   expect(compareResults(was, now)).toMatchObject([{ figure: "spectra.weight of q at step 400, value 1" }]);
 });
 
+test("a plateau's ends stand for the points between them, which must lie on it", () => {
+  const file = (run) => run.series.allocatedState.splice(1, 1);
+  expect(moved({ identity: IDENTITY, file })).toEqual([]);
+  const repeat = (run) => run.series.allocatedState[1][1]++;
+  expect(moved({ identity: IDENTITY, file, repeat })).toEqual(["allocatedState at step 200"]);
+});
+
 test("a probe that the file does not have is not missed", () => {
   expect(moved({ identity: IDENTITY, repeat: (run) => (run.probes.dominance = { q: [[1, 2]] }) })).toEqual([]);
 });

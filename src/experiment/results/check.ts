@@ -58,6 +58,13 @@ function withMedians(figure: Figure): Figure[] {
   ];
 }
 
+/** Files that ship with the project keep only the ends of a curve's plateau, which stand for the points between. */
+function inPlateau({ group, points }: Figure, { step, value }: Point): boolean {
+  const next = points.findIndex((point) => point.step > step);
+  if (group || next < 1 || typeof value !== "number") return false;
+  return points[next - 1].value === points[next].value && agree(points[next].value, value, 0);
+}
+
 /** The first point of a figure that moved or vanished or, if the file holds the `whole` figure, that is new. */
 function firstDifference(was: Figure, now: Point[], whole: boolean, allowance?: Allowance): Difference | undefined {
   const named = ({ place }: Point): string => `${was.name} ${place}`.trim();
@@ -69,7 +76,7 @@ function firstDifference(was: Figure, now: Point[], whole: boolean, allowance?: 
     if (!agree(point.value, value, allowed)) return { figure: named(point), was: point.value, now: value, allowed };
     unmatched.delete(point.place);
   }
-  const [added] = unmatched.values();
+  const added = [...unmatched.values()].find((point) => !inPlateau(was, point));
   // Another version may take more points, but a curve must not pass for want of any.
   const suspect = !allowance || was.kind === "exact" || was.points.length === 0;
   if (added && whole && suspect) return { figure: named(added), was: null, now: added.value, allowed: 0 };
