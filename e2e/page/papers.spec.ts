@@ -19,7 +19,9 @@ test("without WebGPU, the claims lead to each paper's own address and its record
   await app.follow("SRON");
   await expect(page).toHaveURL(/\?view=papers&paper=sron/);
   await page.reload();
-  await expect(app.lines("Validation loss")).toHaveCount(record("sron.results.json").config.runs.length);
+  await expect(page.getByRole("region", { name: /^Validation loss/ }).locator(".curve-line")).toHaveCount(
+    record("sron.results.json").config.runs.length,
+  );
   const [{ difference }] = FINDINGS.find(({ id }) => id === "sron").comparisons;
   await expect(page.getByRole("listitem").filter({ hasText: "than AdamW in loss" })).toContainText(
     Math.abs(difference).toFixed(3),

@@ -13,7 +13,7 @@ export function leaderboardTable({ results }: Leaderboard, rows: LeaderboardRow[
   const cells = rows.map((row) => [
     String(row.rank ?? NONE),
     row.own ? `${row.label} (yours)` : row.label,
-    row.tuning.best === null ? NONE : formatNumber(row.tuning.best),
+    row.tuning.best === null ? NONE : formatNumber(row.tuning.best) + (row.tuning.edge ? " (at the edge)" : ""),
     loss(row.valLoss),
     ...(scored ? [row.accuracy ? formatPercent(row.accuracy.mean) : NONE] : []),
     formatBytes(row.memory.optimizerState),

@@ -4,7 +4,7 @@ import { AT_SCALE, NOT_AT_SCALE } from "../experiment/studies/papers/at-scale.ts
 import { citationOf } from "../experiment/studies/papers/index.ts";
 import { type PaperExperiment, studiesOf } from "../experiment/studies/papers/paper.ts";
 import { describeAtScale, formatAtScale } from "../experiment/studies/papers/scale-figure.ts";
-import type { Study } from "../experiment/studies/protocol.ts";
+import { type Study, sweepFile } from "../experiment/studies/protocol.ts";
 import { studyTable } from "../experiment/studies/study-table.ts";
 import {
   describeDifference,
@@ -12,10 +12,13 @@ import {
   describeMeans,
   describeSetting,
   describeTally,
+  moreSeedsNote,
   outcomeName,
   PROTOCOL_TEXT,
 } from "../experiment/studies/wording.ts";
+import type { Sweep } from "../experiment/sweep/format.ts";
 import { scaleRows } from "../training/step/paper-scale.ts";
+import { readRecord } from "./shipped-records.ts";
 import { table } from "./terminal.ts";
 
 export function papersOverview(papers: readonly PaperExperiment[], findings: PaperFinding[]): string {
@@ -28,13 +31,14 @@ export function papersOverview(papers: readonly PaperExperiment[], findings: Pap
   return `${table(["id", "tested in", "outcome", "comparisons"], rows)}\n\n"optiscope papers ID" shows a paper's claim and figures, and --run trains it again.`;
 }
 
-function studyDetails(paper: PaperExperiment, study: Study, results: Results): string {
-  const { heading, rows } = studyTable(paper, study, results);
+function studyDetails(paper: PaperExperiment, finding: PaperFinding, study: Study, results: Results): string {
+  const { heading, rows } = studyTable(paper, study, results, readRecord<Sweep>(sweepFile(study)));
   const cells = rows.map(({ label, cells }) => [
     label,
     ...cells.map(({ text, aside }) => [text, aside].join(" ").trim()),
   ]);
-  return `${study.title}. ${describeSetting(results.config)}\n${table(["run", ...heading], cells, heading)}`;
+  const about = [`${study.title}.`, describeSetting(results.config), moreSeedsNote(finding, study)].join(" ").trim();
+  return `${about}\n${table(["run", ...heading], cells, heading)}`;
 }
 
 function atScale({ id }: PaperExperiment): string {
@@ -64,7 +68,7 @@ export function paperDetails(paper: PaperExperiment, finding: PaperFinding, reco
   ]);
   const studies = studiesOf(paper).flatMap((study) => {
     const results = records(study);
-    return results ? studyDetails(paper, study, results) : [];
+    return results ? studyDetails(paper, finding, study, results) : [];
   });
   return [
     [`${paper.name}: "${title}", ${authors}`, link].filter(Boolean).join("\n"),

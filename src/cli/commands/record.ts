@@ -29,7 +29,7 @@ function report(recording: Recording, { json, out }: RecordFlags): void {
   else {
     const rows = open.map(({ study, runs, recorded }) => [study, `${recorded} of ${plural(runs, "run")}`]);
     print(
-      `${table(["unfinished study", "recorded"], rows)}\n\nThe same command, without --shard or --gather, trains the rest.`,
+      `${table(["unfinished study", "recorded"], rows)}\n\nWithout studies, --shard or --gather, this command trains the rest.`,
     );
   }
 }

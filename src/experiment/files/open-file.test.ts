@@ -9,7 +9,7 @@ import { resolveConfig } from "../config/resolve.ts";
 import { decodeLink, encodeLink, packHash } from "../config/share-link.ts";
 import { resultsToCsv } from "../results/csv.ts";
 import { summarize } from "../results/summary.ts";
-import { leaderboardConfig } from "../studies/leaderboard.ts";
+import { defaultsConfig } from "../studies/leaderboard.ts";
 import { searchToCsv } from "../sweep/csv.ts";
 import { planLadder } from "../sweep/ladder.ts";
 import { searchReport, withSweep } from "../sweep/search.ts";
@@ -82,7 +82,7 @@ test("the JSON Schemas accept our files and refuse a wrong option", () => {
   const ajv = new Ajv({ strictTuples: false });
   const [isConfig, isResults, isSweep, isLadder] = Object.values(jsonSchemas()).map((schema) => ajv.compile(schema));
   expect([isLadder(ladder), isLadder(sweep)]).toEqual([true, false]);
-  expect([isConfig(input), isConfig(leaderboardConfig()), isResults(results), isSweep(sweep)]).toEqual([
+  expect([isConfig(input), isConfig(defaultsConfig()), isResults(results), isSweep(sweep)]).toEqual([
     true,
     true,
     true,

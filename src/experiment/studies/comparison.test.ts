@@ -22,7 +22,8 @@ test("the difference is paired by seed, and has Student's interval", () => {
 test.each([
   ["a clear gain", [-0.05, -0.06, -0.055], "holds", "holds"],
   ["a gain that rounding could give", [-0.003, -0.003, -0.003], "fails", "holds"],
-  ["a close tie", [0.002, -0.002, 0], "fails", "holds"],
+  ["a close tie", [0.001, -0.001, 0], "fails", "holds"],
+  ["a tie that leaves room for a gain", [0.008, -0.008, 0], "undecided", "holds"],
   ["a wide interval around zero", [0.05, -0.05, 0], "undecided", "undecided"],
   ["a sure loss within the margin", [0.01, 0.011, 0.012], "fails", "holds"],
   ["a sure loss that straddles the margin", [0.025, 0.03, 0.035], "fails", "undecided"],
@@ -45,11 +46,12 @@ test("the margins of bytes and time are shares of the baseline's", () => {
   expect(verdicts([5, 5, 5], "stepMs", 10)[1]).toBe("fails");
 });
 
-test("a run that diverges on any seed fails, and a baseline that does decides nothing", () => {
+test("a run that diverges on any seed fails on loss, and a baseline that does decides nothing", () => {
   const sound = seedsWith("valLoss", [2, 2, 2]);
   const broken = [...seedsWith("valLoss", [1, 1]), finished(3, { status: "diverged", valLoss: null })];
   const comparison = { metric: "valLoss", expect: "better" };
   expect(judge(broken, sound, comparison)).toMatchObject({ verdict: "fails", difference: null });
+  expect(judge(broken, sound, { metric: "peak", expect: "no worse" }).verdict).toBe("holds");
   expect(judge(sound, broken, comparison)).toMatchObject({ verdict: "undecided", difference: null });
 });
 

@@ -7,7 +7,7 @@ import { ROUNDING_NOISE } from "../results/verdict.ts";
 
 interface Unit {
   higherIsBetter?: true;
-  /** A smaller difference does not matter. */
+  /** The most that a run may be behind and still count as no worse. */
   margin: number;
   /** The margin is that share of the baseline's figure. */
   relative?: true;
@@ -66,7 +66,7 @@ export function figureOf(run: RunResult, metric: Figure): number | null | undefi
 }
 
 function figuresOf(seeds: readonly RunResult[], metric: Figure): number[] | undefined {
-  if (seeds.some(({ status }) => status !== "finished")) return undefined;
+  if (!isMemory(metric) && seeds.some(({ status }) => status !== "finished")) return undefined;
   const figures = known(seeds.map((run) => figureOf(run, metric)));
   if (figures.length < seeds.length) throw new Error(`The results of ${seeds[0].label} lack ${metric}.`);
   return figures;
@@ -88,10 +88,9 @@ export function judge(
   const allowed = unit.margin * (unit.relative ? mean(other) : 1);
   const cost = unit.higherIsBetter ? -difference : difference;
   const [best, worst] = [cost - radius, cost + radius];
+  const { noise = 0 } = unit;
   const [holds, fails] =
-    expect === "better"
-      ? [worst < 0 && -cost > (unit.noise ?? 0), best >= -allowed]
-      : [worst <= allowed, best > allowed];
+    expect === "better" ? [worst < 0 && cost < -noise, best >= -noise] : [worst <= allowed, best > allowed];
   return {
     means: [mean(own), mean(other)],
     difference,

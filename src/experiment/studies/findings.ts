@@ -34,7 +34,14 @@ export interface PaperFinding {
   comparisons: ComparisonFinding[];
 }
 
+/** A paper's entry in a list of findings, which may be older than the paper. */
+export function findingOf(paper: PaperExperiment, findings: readonly PaperFinding[]): PaperFinding {
+  return findings.find(({ id }) => id === paper.id) ?? paperFinding(paper, () => undefined);
+}
+
 export const FINDINGS_FILE = "findings.json";
+
+export const moreSeedsName = (name: string): string => `${name}-five-seeds`;
 
 function seedsOf(results: Results, label: string): RunResult[] | undefined {
   return groupBySeed(results)[results.config.runs.findIndex((run) => run.label === label)];
@@ -68,7 +75,7 @@ export function withMoreSeeds(paper: PaperExperiment, study: Study, records: Rec
   const labels = open.flatMap(({ run, baseline }) => [run, baseline]);
   const { runs } = studyConfig(study);
   const needed = study.runs.filter((_, index) => labels.includes(runs[index].label));
-  return { ...study, name: `${study.name}-five-seeds`, runs: needed, seeds: MORE_SEEDS };
+  return { ...study, name: moreSeedsName(study.name), runs: needed, seeds: MORE_SEEDS };
 }
 
 /** Until the further seeds of an undecided comparison are recorded, it stands as the first three left it. */

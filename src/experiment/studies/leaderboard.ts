@@ -26,10 +26,9 @@ export function leaderboardFiles(setting: LeaderboardSetting): Record<"results" 
 
 /** A rule, from the gallery or a visitor, as a run of a leaderboard. */
 export function ruleEntry(run: RunInput, setting: LeaderboardSetting): RunInput {
-  if (setting === "pretraining") return run;
+  if (setting === "pretraining" || run.options?.lr !== undefined) return run;
   const [{ options }] = studyConfig({ setting, runs: [run] }).runs;
-  const { lr } = options;
-  return typeof lr === "number" ? { ...run, options: { ...run.options, lr: lr * FINE_TUNING_FACTOR } } : run;
+  return { ...run, options: { ...run.options, lr: Number(options.lr) * FINE_TUNING_FACTOR } };
 }
 
 /** Every method and every rule of the gallery, and in fine-tuning the two controls. */

@@ -26,7 +26,7 @@ export const SETTINGS: Record<Setting, Omit<ConfigInput, "runs">> = {
 };
 
 /** The first step is never timed. After it, these hold the costly steps of most methods in their usual proportion. */
-export const TIMED_STEPS = { pretraining: 51, "fine-tuning": 35 };
+export const TIMED_STEPS = { pretraining: 51, "fine-tuning": 49 };
 
 /** Runs that are tuned and trained by the protocol, and recorded together in one results file. */
 export interface Study {
@@ -42,6 +42,8 @@ export interface Study {
   compression?: true;
   /** The option that its runs step through, if it is a ladder. */
   ladder?: string;
+  /** What to look at while it runs live, in place of its paper's advice. */
+  watch?: string;
   /** In place of `SEEDS`. */
   seeds?: number[];
   /** It measures time: its runs are raced side by side on an idle machine, for only so many steps. */

@@ -35,10 +35,10 @@ const train = (config) =>
     stepMs: method === "sgd" ? 1 : 2,
   }));
 
-function record(archive, { shard, most = Infinity, agenda = AGENDA } = {}) {
+function record(archive, { shard, only, most = Infinity, agenda = AGENDA } = {}) {
   const recording = new Recording(archive, agenda);
   const trained = [];
-  for (let next = recording.next(shard); next && trained.length < most; next = recording.next(shard)) {
+  for (let next = recording.next(shard, only); next && trained.length < most; next = recording.next(shard, only)) {
     trained.push(next.training);
     archive.addResults(train(next.training.config));
   }
@@ -95,6 +95,11 @@ test("shards train different runs and time none, and what they leave is done by 
   expect([...shards, record(archive)].flatMap(({ keys }) => keys).sort()).toEqual(whole.keys.toSorted());
 });
 
+test("naming a study trains its further seeds too, and no other study", () => {
+  const { keys } = record(new Archive(), { only: ["race"] });
+  expect(keys).toEqual(whole.keys.slice(0, -1));
+});
+
 test("the published files alone spare all training, until a run's options change", () => {
   const archive = new Archive();
   for (const progress of whole.recording.studies()) {
@@ -127,6 +132,14 @@ test("a user's rule is tuned as the rows were, and takes its place among them", 
     [2, "AdamW", false, 0.032, 2],
     [3, "SGD 2", true, 0.02, null],
     [4, "SGD", false, 0.256, 1],
+  ]);
+});
+
+test("in fine-tuning a rule's search starts below its default, but at a rate that the user chose", () => {
+  const start = (options) => planEntry({ ...rule(", lr=0.8"), options }, "fine-tuning").grids[0];
+  expect([start({}), start({ lr: 0.3 })]).toEqual([
+    [0.1, 0.2],
+    [0.3, 0.6],
   ]);
 });
 

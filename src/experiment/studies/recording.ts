@@ -1,7 +1,7 @@
 import type { Results } from "../results/results.ts";
 import { type Shard, WHOLE } from "../sweep/shard.ts";
 import type { Archive } from "./archive.ts";
-import { withMoreSeeds } from "./findings.ts";
+import { moreSeedsName, withMoreSeeds } from "./findings.ts";
 import { LEADERBOARD_SETTINGS, leaderboardStudy, leaderboardTimes } from "./leaderboard.ts";
 import { PAPERS } from "./papers/index.ts";
 import { type PaperExperiment, studiesOf } from "./papers/paper.ts";
@@ -61,7 +61,7 @@ export class Recording {
   next(shard: Shard = WHOLE, only: readonly string[] = []): Assignment | undefined {
     let timing: Assignment | undefined;
     for (const progress of this.studies()) {
-      if (only.length > 0 && !only.includes(progress.study.name)) continue;
+      if (only.length > 0 && !only.some((name) => [name, moreSeedsName(name)].includes(progress.study.name))) continue;
       const missing = this.whole.has(progress) ? [] : progress.missing();
       if (missing.length === 0) this.whole.add(progress);
       const { study } = progress;

@@ -3,6 +3,8 @@ import { hasExamples } from "../config/config.ts";
 import { groupBySeed, onlyRuns, type Results, type RunResult } from "../results/results.ts";
 import { known, spread } from "../results/statistics.ts";
 import { defaultBaseline, summarize } from "../results/summary.ts";
+import { sweepCurves } from "../sweep/curves.ts";
+import type { Sweep } from "../sweep/format.ts";
 import { FIGURES, type Figure, figureOf, unitOf } from "./comparison.ts";
 import type { PaperExperiment } from "./papers/paper.ts";
 import type { Study } from "./protocol.ts";
@@ -44,7 +46,8 @@ function figureCell(seeds: RunResult[], baseline: RunResult[], metric: Figure): 
 }
 
 /** Every run's quality and costs, with those that the paper does not speak of. Costs are also shares of the baseline's. */
-export function studyTable(paper: PaperExperiment, study: Study, all: Results): StudyTable {
+export function studyTable(paper: PaperExperiment, study: Study, all: Results, sweep?: Sweep): StudyTable {
+  const atEdge = (sweep ? sweepCurves(sweep) : []).flatMap(({ label, edge }) => (edge ? label : []));
   const results = resultsFor(paper, study, all);
   const { config } = results;
   const compared = paper.comparisons.flatMap((each) => (each.study === study ? each.metric : []));
@@ -59,7 +62,11 @@ export function studyTable(paper: PaperExperiment, study: Study, all: Results): 
   const matches = !timed && study.setting === "pretraining" ? summarize(results) : undefined;
   const rows = config.runs.map(({ label, options }, index) => {
     const cells = metrics.map((metric) => figureCell(groups[index], groups[baseline], metric));
-    if (!timed) cells.unshift({ text: formatNumber(Number(options.lr)) });
+    if (!timed)
+      cells.unshift({
+        text: formatNumber(Number(options.lr)),
+        aside: atEdge.includes(label) ? "(at the edge)" : undefined,
+      });
     const reach = matches?.[index].reach;
     if (matches) cells.push(reach ? { text: String(reach.steps) } : NONE);
     return { label, cells };

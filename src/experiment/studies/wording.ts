@@ -3,9 +3,9 @@ import { describeShape } from "../../model/shape.ts";
 import { type Config, datasetName } from "../config/config.ts";
 import { type ClaimVerdict, FIGURES, type Figure, type PaperOutcome, unitOf } from "./comparison.ts";
 import type { ComparisonFinding, PaperFinding } from "./findings.ts";
-import { MORE_SEEDS, SEEDS, TUNING } from "./protocol.ts";
+import { MORE_SEEDS, SEEDS, type Study, TUNING } from "./protocol.ts";
 
-export const OUTCOME_NAMES: Record<PaperOutcome, string> = {
+const OUTCOME_NAMES: Record<PaperOutcome, string> = {
   shows: "Shows",
   undecided: "Not decided",
   partly: "Shows in part",
@@ -13,8 +13,6 @@ export const OUTCOME_NAMES: Record<PaperOutcome, string> = {
 };
 
 export const outcomeName = ({ outcome }: PaperFinding): string => (outcome ? OUTCOME_NAMES[outcome] : "Not recorded");
-
-export const VERDICT_MARKS: Record<ClaimVerdict, string> = { holds: "✓", fails: "✗", undecided: "?" };
 
 export const ASPECTS = ["Quality", "Memory", "Time"] as const;
 
@@ -80,12 +78,20 @@ const relativeMargin = (metric: Figure): string => `${100 * unitOf(metric).margi
 /** The rule of `judge` and `outcomeOfVerdicts`, in words. */
 export const RULE_TEXT = [
   "A comparison takes the difference between two runs on each seed, and the 95% confidence interval of its mean. " +
-    `Differences within a margin do not matter: ${unitOf("valLoss").margin} in loss, ${100 * unitOf("accuracy").margin} points of accuracy, ` +
-    `${unitOf("stableRank").margin} in stable rank, and ${relativeMargin("peak")} of the baseline's memory or ${relativeMargin("stepMs")} of its time.`,
-  '"Better" holds if the whole interval is on the better side of zero, and otherwise fails if it rules out a gain beyond the margin. ' +
-    `A gain in loss or accuracy must also exceed ${unitOf("valLoss").noise}, which rounding alone can give. ` +
-    '"No worse" holds if the whole interval is on the good side of the margin, and fails if all of it is beyond. ' +
-    `Anything else is undecided. A comparison that ${SEEDS.length} seeds leave undecided is judged once more, on ${MORE_SEEDS.length}.`,
+    '"Better" holds if the whole interval is a gain, and fails if the interval rules out a gain. ' +
+    `A gain in loss or accuracy counts only beyond ${unitOf("valLoss").noise}, which rounding alone can give.`,
+  '"No worse" holds if the interval rules out a loss beyond a margin, and fails if all of it is beyond. ' +
+    `The margin is ${unitOf("valLoss").margin} in loss, ${100 * unitOf("accuracy").margin} points of accuracy, ` +
+    `${relativeMargin("peak")} of the baseline's memory, or ${relativeMargin("stepMs")} of its time. ` +
+    "A run that diverges on any seed fails on quality. Anything else is undecided.",
+  `A comparison that ${SEEDS.length} seeds leave undecided is judged once more, on ${MORE_SEEDS.length}. Looking twice, and making many comparisons, ` +
+    "makes a wrong verdict likelier than 5%. The intervals also leave out the luck of the tuning: the next learning rate can move a loss by more than the margin.",
   `A paper is marked "${OUTCOME_NAMES.shows}" if all its comparisons hold, and "${OUTCOME_NAMES.undecided}" if none fails but some are undecided. ` +
     `If any fails, it is "${OUTCOME_NAMES.partly}" when another holds, and "${OUTCOME_NAMES.not}" when none does.`,
 ];
+
+/** A sentence, if some of a study's comparisons have other means than its table. */
+export function moreSeedsNote({ comparisons }: PaperFinding, { name, seeds = SEEDS }: Study): string | undefined {
+  if (!comparisons.some((each) => each.study === name && each.seeds > seeds.length)) return undefined;
+  return `The comparisons that needed ${MORE_SEEDS.length} seeds have slightly other means than these ${seeds.length} give.`;
+}

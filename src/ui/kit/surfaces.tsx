@@ -6,6 +6,8 @@ import "./surfaces.css";
 
 export interface PanelProps {
   title: string;
+  /** Tells apart, for a screen reader, panels of one title on one page. */
+  context?: string;
   /** A few faint words after the title: the unit, say. */
   note?: ReactNode;
   /** An explanation, behind a button. */
@@ -15,12 +17,15 @@ export interface PanelProps {
   children?: ReactNode;
 }
 
-export function Panel({ title, note, help, actions, className = "", children }: PanelProps): ReactElement {
+export function Panel({ title, context, note, help, actions, className = "", children }: PanelProps): ReactElement {
   const id = useId();
   return (
     <section className={`panel ${className}`} aria-labelledby={id}>
       <div className="panel-head">
-        <h2 id={id}>{title}</h2>
+        <h2 id={id}>
+          {title}
+          {context && <span className="visually-hidden">: {context}</span>}
+        </h2>
         {help && <Hint about={title}>{help}</Hint>}
         {note && <span className="panel-note faint small truncate">{note}</span>}
         <div className="row push">{actions}</div>

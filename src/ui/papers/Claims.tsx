@@ -1,5 +1,5 @@
 import type { ReactElement } from "react";
-import type { PaperFinding } from "../../experiment/studies/findings.ts";
+import { findingOf, type PaperFinding } from "../../experiment/studies/findings.ts";
 import { PAPERS } from "../../experiment/studies/papers/index.ts";
 import type { PaperExperiment } from "../../experiment/studies/papers/paper.ts";
 import { ASPECTS, aspectOf, describeExpectation } from "../../experiment/studies/wording.ts";
@@ -53,8 +53,8 @@ export function Claims({ findings }: { findings: PaperFinding[] }): ReactElement
         ))}
       </div>
       <ul className="plain-list">
-        {PAPERS.map((paper, index) => (
-          <Claim key={paper.id} paper={paper} finding={findings[index]} />
+        {PAPERS.map((paper) => (
+          <Claim key={paper.id} paper={paper} finding={findingOf(paper, findings)} />
         ))}
       </ul>
     </Panel>

@@ -57,7 +57,7 @@ export function Comparisons({ paper, finding }: { paper: PaperExperiment; findin
     <p>
       Each line is something that the paper leads us to expect. The figure is the first run's minus the second's, as a
       mean over the seeds with its 95% confidence interval. In the drawing, left of the line is better, and the grey
-      band is the margin within which a difference does not matter.
+      band is the margin within which a run counts as no worse.
     </p>
   );
   return (

@@ -37,7 +37,7 @@ export function PaperPage({ paper, finding }: { paper: PaperExperiment; finding:
       <Comparisons paper={paper} finding={finding} />
       {studiesOf(paper).map((study) => (
         <Boundary key={study.name} fallback={<p className="faint">Loading…</p>}>
-          <StudySection paper={paper} study={study} />
+          <StudySection paper={paper} study={study} finding={finding} />
         </Boundary>
       ))}
       <Panel title="How this test differs from the paper's">

@@ -1,6 +1,6 @@
 import { type ReactElement, use } from "react";
 import { quote } from "../../common/errors.ts";
-import { FINDINGS_FILE, type PaperFinding } from "../../experiment/studies/findings.ts";
+import { FINDINGS_FILE, findingOf, type PaperFinding } from "../../experiment/studies/findings.ts";
 import { findPaper, PAPERS } from "../../experiment/studies/papers/index.ts";
 import { METHODS } from "../../methods/registry.ts";
 import { GALLERY } from "../../rules/gallery.ts";
@@ -25,7 +25,7 @@ export function PapersView(): ReactElement {
   if (paper) {
     return (
       <Boundary key={paper.id} fallback={<p className="view faint">Loading…</p>}>
-        <PaperPage paper={paper} finding={findings[PAPERS.indexOf(paper)]} />
+        <PaperPage paper={paper} finding={findingOf(paper, findings)} />
       </Boundary>
     );
   }

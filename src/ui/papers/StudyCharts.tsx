@@ -1,13 +1,12 @@
-import { type ReactElement, use } from "react";
+import type { ReactElement } from "react";
 import { formatCount, formatLoss } from "../../common/format.ts";
 import { groupBySeed, type Results, type RunResult } from "../../experiment/results/results.ts";
-import { type Study, sweepFile } from "../../experiment/studies/protocol.ts";
+import type { Study } from "../../experiment/studies/protocol.ts";
 import type { Sweep } from "../../experiment/sweep/format.ts";
 import { LineChart } from "../chart/LineChart.tsx";
 import type { Curve } from "../chart/layout.ts";
 import { lookOf } from "../chart/look.tsx";
 import type { Point } from "../chart/trace.ts";
-import { fetchRecord } from "../records/fetch-record.ts";
 import { SweepChart, tuningCurves } from "../tune/SweepChart.tsx";
 import { ladderCurves } from "./ladder-curves.ts";
 
@@ -40,6 +39,7 @@ function LossChart(props: ChartProps): ReactElement {
   return (
     <LineChart
       title={title}
+      context={props.study.title}
       note={validated ? "mean and range of the seeds" : "smoothed; mean and range of the seeds"}
       curves={curvesOf(props, ({ series }) => (validated ? series.valLoss : series.trainLoss))}
       x={{ label: "Step", format: formatCount, unit: "whole", include: [0] }}
@@ -76,6 +76,7 @@ function CompressionChart(props: ChartProps): ReactElement {
   return (
     <LineChart
       title="Loss against compression"
+      context={props.study.title}
       note="each matrix cut to low rank"
       curves={curvesOf(props, truncated).map((curve) => ({ ...curve, dots: true }))}
       x={{ label: "Numbers removed (%)" }}
@@ -86,9 +87,8 @@ function CompressionChart(props: ChartProps): ReactElement {
   );
 }
 
-export function StudyCharts(props: ChartProps): ReactElement {
-  const { study, results } = props;
-  const sweep = use(fetchRecord<Sweep>(sweepFile(study)));
+export function StudyCharts(props: ChartProps & { sweep: Sweep | undefined }): ReactElement {
+  const { study, results, sweep } = props;
   const labels = results.config.runs.map(({ label }) => label);
   const identify = (run: number): Pick<Curve, "id" | "look"> | undefined => {
     const index = labels.indexOf(sweep?.config.runs[run].label ?? "");
@@ -102,6 +102,8 @@ export function StudyCharts(props: ChartProps): ReactElement {
       {sweep && (
         <SweepChart
           option="learning rate"
+          loss={study.setting === "continual" ? "Mean loss on all texts" : undefined}
+          context={study.title}
           note={`the tuning, on seed ${sweep.tuningSeed}`}
           curves={tuningCurves(sweep, identify)}
           tags={false}

@@ -1,10 +1,12 @@
 import { Play } from "lucide-react";
 import { type ReactElement, use, useId } from "react";
 import { adapterName, type Results } from "../../experiment/results/results.ts";
+import type { PaperFinding } from "../../experiment/studies/findings.ts";
 import type { PaperExperiment } from "../../experiment/studies/papers/paper.ts";
-import { resultsFile, type Study } from "../../experiment/studies/protocol.ts";
+import { resultsFile, type Study, sweepFile } from "../../experiment/studies/protocol.ts";
 import { resultsFor, studyTable } from "../../experiment/studies/study-table.ts";
-import { describeSetting } from "../../experiment/studies/wording.ts";
+import { describeSetting, moreSeedsNote } from "../../experiment/studies/wording.ts";
+import type { Sweep } from "../../experiment/sweep/format.ts";
 import { Swatch } from "../chart/look.tsx";
 import { highlights } from "../chart/pointer.ts";
 import { Button } from "../kit/Button.tsx";
@@ -19,8 +21,13 @@ interface StudyProps {
   study: Study;
 }
 
-function Runs({ paper, study, results }: StudyProps & { results: Results }): ReactElement {
-  const { heading, rows } = studyTable(paper, study, results);
+interface Recorded {
+  results: Results;
+  sweep: Sweep | undefined;
+}
+
+function Runs({ paper, study, results, sweep }: StudyProps & Recorded): ReactElement {
+  const { heading, rows } = studyTable(paper, study, results, sweep);
   return (
     <div className="panel study-runs">
       <Table label={`${study.title}, each run`}>
@@ -54,8 +61,9 @@ function Runs({ paper, study, results }: StudyProps & { results: Results }): Rea
 }
 
 /** One of a paper's experiments as it was recorded, and the button that trains it again. */
-export function StudySection({ paper, study }: StudyProps): ReactElement {
-  const recorded = use(fetchRecord<Results>(resultsFile(study)));
+export function StudySection({ paper, study, finding }: StudyProps & { finding: PaperFinding }): ReactElement {
+  const loading = fetchRecord<Sweep>(sweepFile(study));
+  const [recorded, sweep] = [use(fetchRecord<Results>(resultsFile(study))), use(loading)];
   const able = useRace((state) => state.gpu?.adapter !== undefined);
   const id = useId();
   if (!recorded) return <p className="faint">{study.title}: not recorded yet.</p>;
@@ -63,7 +71,9 @@ export function StudySection({ paper, study }: StudyProps): ReactElement {
   const { config, adapter } = resultsFor(paper, study, recorded);
   // Probes change no loss.
   const live = { ...config, diagnostics: { ...config.diagnostics, probes: !timed } };
-  const watch = timed ? "The step times in the standings, which here are your own adapter's." : paper.watch;
+  const watch = timed
+    ? "The step times in the standings, which here are your own adapter's."
+    : (study.watch ?? paper.watch);
   const run = (): Promise<void> =>
     openExperiment(live, { start: true, note: { title: paper.claim, text: `Watch: ${watch}` } });
   return (
@@ -86,10 +96,11 @@ export function StudySection({ paper, study }: StudyProps): ReactElement {
       </div>
       <p className="lede">
         {describeSetting(config)} Recorded on {adapterName(adapter)}
-        {timed ? ", with the runs taking turns on an idle machine. A GPU will give other ratios." : "."}
+        {timed ? ", with the runs taking turns on an idle machine. A GPU will give other ratios." : "."}{" "}
+        {moreSeedsNote(finding, study)}
       </p>
-      {!timed && <StudyCharts study={study} results={recorded} />}
-      <Runs paper={paper} study={study} results={recorded} />
+      {!timed && <StudyCharts study={study} results={recorded} sweep={sweep} />}
+      <Runs paper={paper} study={study} results={recorded} sweep={sweep} />
     </section>
   );
 }

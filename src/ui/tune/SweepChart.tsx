@@ -31,9 +31,13 @@ interface SweepChartProps {
   values?: number[];
   className?: string;
   tags?: boolean;
+  context?: string;
+  /** What the trials were judged by. */
+  loss?: string;
 }
 
-export function SweepChart({ option, note, curves, values = [], className, tags }: SweepChartProps): ReactElement {
+export function SweepChart(props: SweepChartProps): ReactElement {
+  const { option, note, curves, values = [], className, tags, context, loss = "Validation loss" } = props;
   const ticks = curves.length === 1 && values.length > 0 && values.length <= 10 ? values : undefined;
   return (
     <LineChart
@@ -41,9 +45,10 @@ export function SweepChart({ option, note, curves, values = [], className, tags 
       note={note}
       className={className}
       tags={tags}
+      context={context}
       curves={curves}
       x={{ label: option, log: values.every((value) => value > 0), include: values, ticks }}
-      y={{ label: "Validation loss", format: formatLoss }}
+      y={{ label: loss, format: formatLoss }}
       xPadding={0.03}
       empty="A point appears as each trial ends."
     />

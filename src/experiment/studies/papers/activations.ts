@@ -39,6 +39,7 @@ const LANCE_CONTINUAL: Study = {
   title: "Four texts in turn",
   setting: "continual",
   runs: runs("Continual, exact SGD", "Continual, heads only", "LANCE, continual"),
+  watch: "The grids below the standings: read down a column to see a text being forgotten.",
 };
 
 export const ACTIVATION_PAPERS: PaperExperiment[] = [
@@ -103,7 +104,7 @@ export const ACTIVATION_PAPERS: PaperExperiment[] = [
       "Our bases keep 90% of the energy and the paper's 70%, so ours compress less.",
       "The paper's rivals in continual learning, such as GPM, are not among our methods. Exact SGD and training only the heads are our own controls.",
     ],
-    watch: "In the continual race, read down a column of a grid to see a text being forgotten.",
+    watch: "The bar of activations, and in Inspect the angle between LANCE's gradient and the exact one.",
     comparisons: [
       ...expecting(LANCE, [
         ["LANCE", "no worse", "SGD, exact gradients", "accuracy"],

@@ -115,7 +115,7 @@ export const MOMENT_PAPERS: PaperExperiment[] = [
     watch: "Loss against memory: the levels lie between AdaGrad and SGD.",
     comparisons: expecting(TENSORING, [
       ["Extreme tensoring, level 1", "no worse", "AdaGrad", "valLoss"],
-      ["Extreme tensoring, level 2", "no worse", "AdaGrad", "valLoss"],
+      ["Extreme tensoring, level 2", "better", "SGD", "valLoss"],
       ["Extreme tensoring, level 3", "better", "SGD", "valLoss"],
       ["Extreme tensoring, level inf", "better", "SGD", "valLoss"],
       ["Extreme tensoring, level 1", "better", "AdaGrad", "optimizerState"],

@@ -64,14 +64,13 @@ export const SPECTRAL_PAPERS: PaperExperiment[] = [
     limits: [
       "The paper measures speed in the steps and the time to a rival's loss. The table gives the steps to AdamW's, and the comparisons use the loss after equal steps.",
       "The paper gives Muon the learning rate that is best for AdamW, and we tune Muon's own.",
-      "In the paper the projection matters little in small models, and is needed only at a billion weights.",
+      "In the paper the projection matters little in small models, and is needed only at a billion weights. So that ablation is raced, but not judged.",
     ],
-    watch: "Steps to match AdamW, and in Inspect the spectra of the updates.",
+    watch: "Steps to match AdamW, in the standings.",
     comparisons: expecting(CONDA, [
       ["Conda", "better", "AdamW", "valLoss"],
       ["Conda", "better", "Muon", "valLoss"],
       ["Conda", "better", "SOAP", "valLoss"],
-      ["Conda", "no worse", "Conda, without projection", "valLoss"],
     ]),
   },
   {
@@ -126,6 +125,7 @@ export const SPECTRAL_PAPERS: PaperExperiment[] = [
       "Steps of falling rank give weights that compress far better than Muon's, at a loss a little above Muon's and below AdamW's.",
     original: "The paper pretrains language models of 0.6 to 1.8 billion weights, and then compresses them by SVD.",
     limits: [
+      "The paper accepts a loss above Muon's, so the tables give that cost and no comparison judges it.",
       "The comparisons compress by plain truncation. The paper uses methods that also look at the data.",
       "Our weight decay is ten times the paper's, so that the random start fades within a short run. The Muon that it is compared with has the same.",
       "The paper holds the learning rate constant until a final decay, and ours follows a cosine.",

@@ -48,7 +48,7 @@ export const WEIGHT_PAPERS: PaperExperiment[] = [
     limits: [
       "In the paper BAdam's loss falls a little more slowly than Adam's while its scores are level, so we compare those two by accuracy.",
       "Our model has 4 layers, so a block is a quarter of it, and trains for 12 steps at a time. The paper's Llamas have 32 layers and more, and it advises 50 to 100 steps.",
-      "We time the forward and backward passes together.",
+      "We time the forward and backward passes together, and ask only for a gain, not for half.",
     ],
     watch: "The ◇ at each switch of block, and the bars of gradients and state.",
     comparisons: [
@@ -80,6 +80,7 @@ export const WEIGHT_PAPERS: PaperExperiment[] = [
       ["MISA", "better", "LoRA", "valLoss"],
       ["MISA", "better", "MISA, uniform", "valLoss"],
       ["MISA", "no worse", "BAdam", "peak"],
+      ["MISA", "no worse", "LoRA", "peak"],
     ]),
   },
   {
@@ -126,6 +127,7 @@ export const WEIGHT_PAPERS: PaperExperiment[] = [
       ["GradNormLoRP", "better", "GaLore", "valLoss"],
       ["GradNormLoRP", "better", "GradNormLoRP, without normalization", "valLoss"],
       ["GradNormLoRP", "better", "LoRA, rank 16", "optimizerState"],
+      ["GradNormLoRP", "better", "GaLore", "peak"],
     ]),
   },
 ];
