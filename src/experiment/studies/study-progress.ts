@@ -21,6 +21,7 @@ export class StudyProgress {
   sweep: Sweep;
   /** With the learning rates that have won so far. */
   private config: Config;
+  private finalResults?: Results;
 
   constructor(
     readonly study: Study,
@@ -62,6 +63,12 @@ export class StudyProgress {
 
   /** The results of those runs that are tuned and have all their seeds. Times count only from one whole race. */
   results(): Results | undefined {
+    const results = this.finalResults ?? this.gather();
+    if (results?.config.runs.length === this.study.runs.length) this.finalResults = results;
+    return results;
+  }
+
+  private gather(): Results | undefined {
     const tuned = this.tunedRuns();
     const { config, archive } = this;
     if (this.study.timedSteps !== undefined) return archive.findRace(config);

@@ -75,7 +75,8 @@ export const SUBSPACE_PAPERS: PaperExperiment[] = [
       "Ori refreshes its basis ten times as often as GaLore in the paper, and 2.5 times as often here.",
       "Its fine-tuning, and its claim to be faster than GaLore, are not raced.",
     ],
-    watch: "In Inspect, the subspace drift of AdamW's gradient, and how much of the gradient each basis captures.",
+    watch:
+      "In Inspect, AdamW's Gradient subspace overlap, which is the paper's measure of drift, and how much of the gradient each basis captures.",
     comparisons: expecting(ORI, [
       ["Ori, rank 1", "better", "GaLore, rank 1", "valLoss"],
       ["Ori, rank 2", "better", "GaLore, rank 2", "valLoss"],
