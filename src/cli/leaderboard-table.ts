@@ -7,9 +7,16 @@ import { describeSetting, PROTOCOL_TEXT } from "../experiment/studies/wording.ts
 import { loss, NONE } from "./tables.ts";
 import { table } from "./terminal.ts";
 
-export function leaderboardTable({ results }: Leaderboard, rows: LeaderboardRow[]): string {
+export function leaderboardTable({ results, times }: Leaderboard, rows: LeaderboardRow[]): string {
   const scored = hasExamples(results.config.data);
-  const numeric = ["lr", "val loss", ...(scored ? ["accuracy"] : []), "optimizer state", "peak", "ms/step"];
+  const numeric = [
+    "lr",
+    "val loss",
+    ...(scored ? ["accuracy"] : []),
+    "optimizer state",
+    "peak",
+    ...(times ? ["ms/step"] : []),
+  ];
   const cells = rows.map((row) => [
     String(row.rank ?? NONE),
     row.own ? `${row.label} (yours)` : row.label,
@@ -18,7 +25,7 @@ export function leaderboardTable({ results }: Leaderboard, rows: LeaderboardRow[
     ...(scored ? [row.accuracy ? formatPercent(row.accuracy.mean) : NONE] : []),
     formatBytes(row.memory.optimizerState),
     formatBytes(row.memory.peak),
-    row.stepMs?.toFixed(1) ?? NONE,
+    ...(times ? [row.stepMs?.toFixed(1) ?? NONE] : []),
     row.verdict ? describeVerdict(row.verdict) : "baseline",
   ]);
   return [

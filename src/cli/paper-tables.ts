@@ -72,7 +72,7 @@ export function paperDetails(paper: PaperExperiment, finding: PaperFinding, reco
   });
   return [
     [`${paper.name}: "${title}", ${authors}`, link].filter(Boolean).join("\n"),
-    `The claim: ${paper.claim}\nIn the paper: ${paper.original}`,
+    `The claim: ${paper.claim}\n${paper.original}`,
     `Outcome here: ${outcomeName(finding)} (${describeTally(finding)}).`,
     table(["verdict", "the paper expects", "means", "difference", "seeds"], comparisons, ["difference", "seeds"]),
     ...studies,

@@ -66,7 +66,7 @@ async function leaderboard(flags: LeaderboardFlags): Promise<void> {
   const files = leaderboardFiles(setting);
   const [results, sweep] = [readRecord<Results>(files.results), readRecord<Sweep>(files.sweep)];
   if (!results || !sweep) throw new Failure(`The leaderboard for ${setting} is not recorded. Run "optiscope record".`);
-  const board = { results, sweep, times: readRecord<Results>(files.times) };
+  const board = { results, sweep, times: files.times === undefined ? undefined : readRecord<Results>(files.times) };
   const own = rule === undefined ? undefined : await trainRule(rule, setting, flags);
   const rows = leaderboardRows(board, own && [own]);
   if (!flags.json) return print(leaderboardTable(board, rows));

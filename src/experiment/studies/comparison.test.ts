@@ -42,6 +42,7 @@ test("the margins of bytes and time are shares of the baseline's", () => {
   const withPeak = (peak) => [1, 2, 3].map((seed) => finished(seed, { memory: { ...MEMORY, peak } }));
   const verdictAt = (peak) => judge(withPeak(peak), withPeak(1000), { metric: "peak", expect: "no worse" }).verdict;
   expect([1050, 1051].map(verdictAt)).toEqual(["holds", "fails"]);
+  expect([-0.5, -2].map((gain) => verdicts([gain, gain, gain], "stepMs", 100)[0])).toEqual(["fails", "holds"]);
   expect(verdicts([5, 5, 5], "stepMs", 100)[1]).toBe("holds");
   expect(verdicts([5, 5, 5], "stepMs", 10)[1]).toBe("fails");
 });

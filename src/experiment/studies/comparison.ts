@@ -9,9 +9,9 @@ interface Unit {
   higherIsBetter?: true;
   /** The most that a run may be behind and still count as no worse. */
   margin: number;
-  /** The margin is that share of the baseline's figure. */
+  /** The margin and the noise are those shares of the baseline's figure. */
   relative?: true;
-  /** A gain must exceed this, which other kernels alone could give. */
+  /** A smaller gain is none: other kernels alone could give it. */
   noise?: number;
   format(value: number): string;
 }
@@ -20,8 +20,8 @@ const UNITS = {
   nats: { margin: 0.03, noise: ROUNDING_NOISE, format: formatLoss },
   share: { higherIsBetter: true, margin: 0.02, noise: ROUNDING_NOISE, format: formatPercent },
   rank: { margin: 0.01, format: formatLoss },
-  bytes: { margin: 0.05, relative: true, format: formatBytes },
-  ms: { margin: 0.1, relative: true, format: (ms) => `${ms.toFixed(1)} ms` },
+  bytes: { margin: 0.05, noise: 0.01, relative: true, format: formatBytes },
+  ms: { margin: 0.1, noise: 0.01, relative: true, format: (ms) => `${ms.toFixed(1)} ms` },
 } satisfies Record<string, Unit>;
 
 /** What runs can be compared on: keys of a run's result, or of its `memory`. */
@@ -85,10 +85,10 @@ export function judge(
   const unit = unitOf(metric);
   const differences = own.map((figure, seed) => figure - other[seed]);
   const [difference, radius] = [mean(differences), margin(differences) ?? Number.POSITIVE_INFINITY];
-  const allowed = unit.margin * (unit.relative ? mean(other) : 1);
+  const scale = unit.relative ? mean(other) : 1;
+  const [allowed, noise] = [unit.margin * scale, (unit.noise ?? 0) * scale];
   const cost = unit.higherIsBetter ? -difference : difference;
   const [best, worst] = [cost - radius, cost + radius];
-  const { noise = 0 } = unit;
   const [holds, fails] =
     expect === "better" ? [worst < 0 && cost < -noise, best >= -noise] : [worst <= allowed, best > allowed];
   return {

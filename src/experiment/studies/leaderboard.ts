@@ -13,15 +13,13 @@ export type LeaderboardSetting = (typeof LEADERBOARD_SETTINGS)[number];
 const FINE_TUNING_FACTOR = 1 / 8;
 
 const nameOf = (setting: LeaderboardSetting): string => `leaderboard-${setting}`;
-const timesNameOf = (setting: LeaderboardSetting): string => `${nameOf(setting)}-times`;
+const TIMES_NAME = `${nameOf("pretraining")}-times`;
 
-export function leaderboardFiles(setting: LeaderboardSetting): Record<"results" | "sweep" | "times", string> {
+/** Only pretraining is timed. */
+export function leaderboardFiles(setting: LeaderboardSetting): { results: string; sweep: string; times?: string } {
   const name = nameOf(setting);
-  return {
-    results: resultsFile({ name }),
-    sweep: sweepFile({ name }),
-    times: resultsFile({ name: timesNameOf(setting) }),
-  };
+  const times = setting === "pretraining" ? resultsFile({ name: TIMES_NAME }) : undefined;
+  return { results: resultsFile({ name }), sweep: sweepFile({ name }), times };
 }
 
 /** A rule, from the gallery or a visitor, as a run of a leaderboard. */
@@ -42,10 +40,10 @@ export function leaderboardStudy(setting: LeaderboardSetting): Study {
   return { name: nameOf(setting), title: `Leaderboard for ${setting}`, setting, runs };
 }
 
-/** The same runs, timed on one seed. */
-export function leaderboardTimes(setting: LeaderboardSetting): Study {
-  const study = leaderboardStudy(setting);
-  return { ...study, name: timesNameOf(setting), seeds: [SEEDS[0]], timedSteps: TIMED_STEPS[setting] };
+/** The runs of pretraining, timed on one seed. */
+export function leaderboardTimes(): Study {
+  const timed = { name: TIMES_NAME, seeds: [SEEDS[0]], timedSteps: TIMED_STEPS.pretraining };
+  return Object.assign(leaderboardStudy("pretraining"), timed);
 }
 
 /** Every method at its defaults, each treating the outer weights in its own way, and the baseline that most have to beat. */

@@ -12,7 +12,7 @@ export const SEEDS = [1, 2, 3];
 export const MORE_SEEDS = [1, 2, 3, 4, 5];
 
 /** What the runs of a setting have in common. The sizes are fixed, so that a visitor repeats the race that was recorded. */
-export const SETTINGS: Record<Setting, Omit<ConfigInput, "runs">> = {
+const SETTINGS: Record<Setting, Omit<ConfigInput, "runs">> = {
   pretraining: { preset: "nano", training: { outer: "shared" } },
   // A fifth of the tokens of the page's own fine-tuning race, and only the measurements that cost less than training.
   "fine-tuning": {

@@ -22,7 +22,7 @@ interface Assignment {
 }
 
 export function everything(): Agenda {
-  return { papers: PAPERS, others: [leaderboardStudy, leaderboardTimes].flatMap((of) => LEADERBOARD_SETTINGS.map(of)) };
+  return { papers: PAPERS, others: [...LEADERBOARD_SETTINGS.map(leaderboardStudy), leaderboardTimes()] };
 }
 
 /** Decides what to train next, so that each distinct run is trained once, whichever studies it is in. */

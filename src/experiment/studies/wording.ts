@@ -7,7 +7,7 @@ import { MORE_SEEDS, SEEDS, type Study, TUNING } from "./protocol.ts";
 
 const OUTCOME_NAMES: Record<PaperOutcome, string> = {
   shows: "Shows",
-  undecided: "Not decided",
+  undecided: "Not all decided",
   partly: "Shows in part",
   not: "Does not show",
 };
@@ -45,13 +45,13 @@ export function describeMeans({ metric, means }: ComparisonFinding): string {
   return means ? means.map((value) => unitOf(metric).format(value)).join(" against ") : "";
 }
 
-export function describeTally({ comparisons }: PaperFinding): string {
+export function describeTally({ comparisons }: Pick<PaperFinding, "comparisons">): string {
   const count = (wanted: ClaimVerdict): number => comparisons.filter(({ verdict }) => verdict === wanted).length;
   const [holds, fails, undecided] = [count("holds"), count("fails"), count("undecided")];
   const parts = [
     holds > 0 && `${holds} ${holds === 1 ? "holds" : "hold"}`,
     fails > 0 && `${fails} ${fails === 1 ? "fails" : "fail"}`,
-    undecided > 0 && `${undecided} undecided`,
+    undecided > 0 && `${undecided} ${undecided === 1 ? "is" : "are"} undecided`,
   ];
   return parts.filter(Boolean).join(", ");
 }
@@ -79,7 +79,7 @@ const relativeMargin = (metric: Figure): string => `${100 * unitOf(metric).margi
 export const RULE_TEXT = [
   "A comparison takes the difference between two runs on each seed, and the 95% confidence interval of its mean. " +
     '"Better" holds if the whole interval is a gain, and fails if the interval rules out a gain. ' +
-    `A gain in loss or accuracy counts only beyond ${unitOf("valLoss").noise}, which rounding alone can give.`,
+    `A gain counts only beyond what other kernels could give: ${unitOf("valLoss").noise} in loss or accuracy, and ${100 * Number(unitOf("peak").noise)}% of memory or time.`,
   '"No worse" holds if the interval rules out a loss beyond a margin, and fails if all of it is beyond. ' +
     `The margin is ${unitOf("valLoss").margin} in loss, ${100 * unitOf("accuracy").margin} points of accuracy, ` +
     `${relativeMargin("peak")} of the baseline's memory, or ${relativeMargin("stepMs")} of its time. ` +

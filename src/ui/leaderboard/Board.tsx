@@ -25,9 +25,9 @@ function useRecorded(setting: LeaderboardSetting): Leaderboard {
   const loading = [
     fetchRecord<Results>(files.results),
     fetchRecord<Sweep>(files.sweep),
-    fetchRecord<Results>(files.times),
+    files.times === undefined ? undefined : fetchRecord<Results>(files.times),
   ] as const;
-  const [results, sweep, times] = [use(loading[0]), use(loading[1]), use(loading[2])];
+  const [results, sweep, times] = [use(loading[0]), use(loading[1]), loading[2] && use(loading[2])];
   if (!results || !sweep) throw new Error("The recorded results are missing from this site.");
   return useMemo(() => ({ results, sweep, times }), [results, sweep, times]);
 }
@@ -64,11 +64,13 @@ export function Board({ setting }: { setting: LeaderboardSetting }): ReactElemen
   const help = (
     <>
       <p>{PROTOCOL_TEXT} The small curve beside each learning rate is that search. Tick rows to see theirs in full.</p>
-      <p>
-        Times come from a separate race{times && ` of ${times.config.training.steps} steps`} on one seed, with the runs
-        taking turns on an idle machine. The update time is the optimizer's part of the step time. A GPU will give other
-        ratios.
-      </p>
+      {times && (
+        <p>
+          Times come from a separate race of {times.config.training.steps} steps on one seed, with the runs taking turns
+          on an idle machine, so read them as rough. The update time is the optimizer's part of the step time. A GPU
+          will give other ratios.
+        </p>
+      )}
     </>
   );
   const actions = (
