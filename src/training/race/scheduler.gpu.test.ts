@@ -69,7 +69,8 @@ describe("a run's numbers", () => {
     race.service.resume();
     const [muon, sgd, together] = await ended;
 
-    const { matrices, series, ...figures } = untimed(together);
+    const { matrices, stableRank, series, ...figures } = untimed(together);
+    expect(stableRank).toBe(series.stableRank.at(-1)[1]);
     expect({ ...figures, series: { ...series, stableRank: [] } }).toEqual(untimed(alone));
     expect([muon.status, sgd.status, together.status]).toEqual(["finished", "diverged", "finished"]);
     expect(series.trainLoss.map(([step]) => step)).toEqual(Array.from({ length: 60 }, (_, i) => i + 1));
