@@ -37,7 +37,7 @@ function leaders(setting: LeaderboardSetting): string {
   const adamw = rows.find(({ label }) => label === "AdamW");
   const count = (kind: string): number => rows.filter(({ verdict }) => verdict?.kind === kind).length;
   return (
-    `In ${setting}, the lowest losses of ${rows.length} runs are those of ${new Intl.ListFormat("en-GB").format(named)}. ` +
+    `In ${setting}, the lowest losses of ${rows.length} recorded runs are those of ${new Intl.ListFormat("en-GB").format(named)}. ` +
     `AdamW has ${formatLoss(Number(adamw?.valLoss?.mean))}. By a 95% interval, ${count("better")} runs are better than that and ${count("worse")} are worse.`
   );
 }

@@ -40,9 +40,9 @@ test("leaderboard prints the recorded rows by rank, with no browser", async ({ c
 
 test("record trains only the seed that its files lack, and gets the committed figures again @slow", async ({ cli }) => {
   const read = (name) => JSON.parse(readFileSync(`public/records/${name}`, "utf8"));
-  const whole = read("lance.results.json");
+  const whole = read("adarankgrad.results.json");
   mkdirSync(cli.path("kept"));
-  cli.write("kept/lance.sweep.json", read("lance.sweep.json"));
+  cli.write("kept/adarankgrad.sweep.json", read("adarankgrad.sweep.json"));
   for (const [index, run] of whole.runs.slice(0, -1).entries()) {
     const { config } = whole;
     const own = {
@@ -52,8 +52,8 @@ test("record trains only the seed that its files lack, and gets the committed fi
     };
     cli.write(`kept/${index}.results.json`, { ...whole, config: own, runs: [run] });
   }
-  const studies = await cli.json("record", "lance", "--out", "out", "--trainings", "kept");
-  expect(studies).toContainEqual({ study: "lance", runs: 3, recorded: 3 });
+  const studies = await cli.json("record", "adarankgrad", "--out", "out", "--trainings", "kept");
+  expect(studies).toContainEqual({ study: "adarankgrad", runs: 4, recorded: 4 });
   expect(readdirSync(cli.path("kept"))).toHaveLength(whole.runs.length + 1);
-  expect(cli.read("out/lance.results.json").runs.at(-1).valLoss).toBeCloseTo(whole.runs.at(-1).valLoss, 2);
+  expect(cli.read("out/adarankgrad.results.json").runs.at(-1).valLoss).toBeCloseTo(whole.runs.at(-1).valLoss, 2);
 });

@@ -2,21 +2,15 @@ import { formatBytes, formatNumber, formatPercent } from "../common/format.ts";
 import { hasExamples } from "../experiment/config/config.ts";
 import { adapterName } from "../experiment/results/results.ts";
 import { describeVerdict } from "../experiment/results/verdict.ts";
-import type { Leaderboard, LeaderboardRow } from "../experiment/studies/leaderboard-rows.ts";
+import type { Entries } from "../experiment/studies/entry.ts";
+import type { LeaderboardRow } from "../experiment/studies/leaderboard-rows.ts";
 import { describeSetting, PROTOCOL_TEXT } from "../experiment/studies/wording.ts";
 import { loss, NONE } from "./tables.ts";
 import { table } from "./terminal.ts";
 
-export function leaderboardTable({ results, times }: Leaderboard, rows: LeaderboardRow[]): string {
+export function leaderboardTable({ results }: Entries, rows: LeaderboardRow[]): string {
   const scored = hasExamples(results.config.data);
-  const numeric = [
-    "lr",
-    "val loss",
-    ...(scored ? ["accuracy"] : []),
-    "optimizer state",
-    "peak",
-    ...(times ? ["ms/step"] : []),
-  ];
+  const numeric = ["lr", "val loss", ...(scored ? ["accuracy"] : []), "optimizer state", "peak"];
   const cells = rows.map((row) => [
     String(row.rank ?? NONE),
     row.own ? `${row.label} (yours)` : row.label,
@@ -25,7 +19,6 @@ export function leaderboardTable({ results, times }: Leaderboard, rows: Leaderbo
     ...(scored ? [row.accuracy ? formatPercent(row.accuracy.mean) : NONE] : []),
     formatBytes(row.memory.optimizerState),
     formatBytes(row.memory.peak),
-    ...(times ? [row.stepMs?.toFixed(1) ?? NONE] : []),
     row.verdict ? describeVerdict(row.verdict) : "baseline",
   ]);
   return [

@@ -66,13 +66,13 @@ async function leaderboard(flags: LeaderboardFlags): Promise<void> {
   const files = leaderboardFiles(setting);
   const [results, sweep] = [readRecord<Results>(files.results), readRecord<Sweep>(files.sweep)];
   if (!results || !sweep) throw new Failure(`The leaderboard for ${setting} is not recorded. Run "optiscope record".`);
-  const board = { results, sweep, times: files.times === undefined ? undefined : readRecord<Results>(files.times) };
+  const board = { results, sweep };
   const own = rule === undefined ? undefined : await trainRule(rule, setting, flags);
   const rows = leaderboardRows(board, own && [own]);
   if (!flags.json) return print(leaderboardTable(board, rows));
   printJson(
-    rows.map(({ rank, label, own, tuning, valLoss, accuracy, memory, stepMs }) => {
-      return { rank, label, own, lr: tuning.best, valLoss, accuracy, memory, stepMs };
+    rows.map(({ rank, label, own, tuning, valLoss, accuracy, memory }) => {
+      return { rank, label, own, lr: tuning.best, valLoss, accuracy, memory };
     }),
   );
 }

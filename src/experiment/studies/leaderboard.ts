@@ -4,7 +4,7 @@ import type { Config, RunInput } from "../config/config.ts";
 import { resolveConfig } from "../config/resolve.ts";
 import { CONTROL_RUNS } from "../config/runs.ts";
 import { TWO_RATES_LABEL } from "../results/summary.ts";
-import { resultsFile, SEEDS, type Study, studyConfig, sweepFile, TIMED_STEPS } from "./protocol.ts";
+import { resultsFile, SEEDS, type Study, studyConfig, sweepFile } from "./protocol.ts";
 
 export const LEADERBOARD_SETTINGS = ["pretraining", "fine-tuning"] as const;
 export type LeaderboardSetting = (typeof LEADERBOARD_SETTINGS)[number];
@@ -13,13 +13,10 @@ export type LeaderboardSetting = (typeof LEADERBOARD_SETTINGS)[number];
 const FINE_TUNING_FACTOR = 1 / 8;
 
 const nameOf = (setting: LeaderboardSetting): string => `leaderboard-${setting}`;
-const TIMES_NAME = `${nameOf("pretraining")}-times`;
 
-/** Only pretraining is timed. */
-export function leaderboardFiles(setting: LeaderboardSetting): { results: string; sweep: string; times?: string } {
+export function leaderboardFiles(setting: LeaderboardSetting): { results: string; sweep: string } {
   const name = nameOf(setting);
-  const times = setting === "pretraining" ? resultsFile({ name: TIMES_NAME }) : undefined;
-  return { results: resultsFile({ name }), sweep: sweepFile({ name }), times };
+  return { results: resultsFile({ name }), sweep: sweepFile({ name }) };
 }
 
 /** A rule, from the gallery or a visitor, as a run of a leaderboard. */
@@ -38,12 +35,6 @@ export function leaderboardStudy(setting: LeaderboardSetting): Study {
     ...controls.map(({ label }) => ({ method: label })),
   ];
   return { name: nameOf(setting), title: `Leaderboard for ${setting}`, setting, runs };
-}
-
-/** The runs of pretraining, timed on one seed. */
-export function leaderboardTimes(): Study {
-  const timed = { name: TIMES_NAME, seeds: [SEEDS[0]], timedSteps: TIMED_STEPS.pretraining };
-  return Object.assign(leaderboardStudy("pretraining"), timed);
 }
 
 /** Every method at its defaults, each treating the outer weights in its own way, and the baseline that most have to beat. */

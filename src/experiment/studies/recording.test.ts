@@ -123,15 +123,12 @@ test("a user's rule is tuned as the rows were, and takes its place among them", 
   const entry = await trainEntry(planEntry(rule(", lr=0.005"), "pretraining"), {
     train: async (config) => train(config),
   });
-  const rows = leaderboardRows(
-    { results: progress.results(), sweep: progress.sweep, times: whole.recording.records(TIMES) },
-    [entry],
-  );
-  expect(rows.map(({ rank, label, own, tuning, stepMs }) => [rank, label, own, tuning.best, stepMs])).toEqual([
-    [1, "Lion", false, 0.001, null],
-    [2, "AdamW", false, 0.032, 2],
-    [3, "SGD 2", true, 0.02, null],
-    [4, "SGD", false, 0.256, 1],
+  const rows = leaderboardRows({ results: progress.results(), sweep: progress.sweep }, [entry]);
+  expect(rows.map(({ rank, label, own, tuning }) => [rank, label, own, tuning.best])).toEqual([
+    [1, "Lion", false, 0.001],
+    [2, "AdamW", false, 0.032],
+    [3, "SGD 2", true, 0.02],
+    [4, "SGD", false, 0.256],
   ]);
 });
 

@@ -2,7 +2,7 @@ import type { Results } from "../results/results.ts";
 import { type Shard, WHOLE } from "../sweep/shard.ts";
 import type { Archive } from "./archive.ts";
 import { moreSeedsName, withMoreSeeds } from "./findings.ts";
-import { LEADERBOARD_SETTINGS, leaderboardStudy, leaderboardTimes } from "./leaderboard.ts";
+import { LEADERBOARD_SETTINGS, leaderboardStudy } from "./leaderboard.ts";
 import { PAPERS } from "./papers/index.ts";
 import { type PaperExperiment, studiesOf } from "./papers/paper.ts";
 import type { Study } from "./protocol.ts";
@@ -22,7 +22,7 @@ interface Assignment {
 }
 
 export function everything(): Agenda {
-  return { papers: PAPERS, others: [...LEADERBOARD_SETTINGS.map(leaderboardStudy), leaderboardTimes()] };
+  return { papers: PAPERS, others: LEADERBOARD_SETTINGS.map(leaderboardStudy) };
 }
 
 /** Decides what to train next, so that each distinct run is trained once, whichever studies it is in. */

@@ -2,8 +2,9 @@ import { ChartLine, Play } from "lucide-react";
 import { type ReactElement, use, useMemo, useState } from "react";
 import { adapterName, onlyRuns, type Results } from "../../experiment/results/results.ts";
 import { defaultBaseline } from "../../experiment/results/summary.ts";
+import type { Entries } from "../../experiment/studies/entry.ts";
 import { type LeaderboardSetting, leaderboardFiles } from "../../experiment/studies/leaderboard.ts";
-import { type Leaderboard, leaderboardRows } from "../../experiment/studies/leaderboard-rows.ts";
+import { leaderboardRows } from "../../experiment/studies/leaderboard-rows.ts";
 import { describeSetting, PROTOCOL_TEXT } from "../../experiment/studies/wording.ts";
 import type { Sweep } from "../../experiment/sweep/format.ts";
 import type { Curve } from "../chart/layout.ts";
@@ -20,19 +21,15 @@ import { OwnEntry } from "./OwnEntry.tsx";
 import { useOwnEntries } from "./own-entries.ts";
 import { Rows } from "./Rows.tsx";
 
-function useRecorded(setting: LeaderboardSetting): Leaderboard {
+function useRecorded(setting: LeaderboardSetting): Entries {
   const files = leaderboardFiles(setting);
-  const loading = [
-    fetchRecord<Results>(files.results),
-    fetchRecord<Sweep>(files.sweep),
-    files.times === undefined ? undefined : fetchRecord<Results>(files.times),
-  ] as const;
-  const [results, sweep, times] = [use(loading[0]), use(loading[1]), loading[2] && use(loading[2])];
+  const loading = fetchRecord<Sweep>(files.sweep);
+  const [results, sweep] = [use(fetchRecord<Results>(files.results)), use(loading)];
   if (!results || !sweep) throw new Error("The recorded results are missing from this site.");
-  return useMemo(() => ({ results, sweep, times }), [results, sweep, times]);
+  return useMemo(() => ({ results, sweep }), [results, sweep]);
 }
 
-function chosenTuning({ results, sweep }: Leaderboard, chosen: number[]): Curve[] {
+function chosenTuning({ results, sweep }: Entries, chosen: number[]): Curve[] {
   const labels = chosen.map((index) => results.config.runs[index].label);
   return tuningCurves(sweep, (run) => {
     const at = labels.indexOf(sweep.config.runs[run].label);
@@ -42,7 +39,7 @@ function chosenTuning({ results, sweep }: Leaderboard, chosen: number[]): Curve[
 
 export function Board({ setting }: { setting: LeaderboardSetting }): ReactElement {
   const board = useRecorded(setting);
-  const { results, sweep, times } = board;
+  const { results, sweep } = board;
   const { config, adapter } = results;
   const able = useRace((state) => state.gpu?.adapter !== undefined);
   const entries = useOwnEntries((state) => state.entries);
@@ -64,13 +61,10 @@ export function Board({ setting }: { setting: LeaderboardSetting }): ReactElemen
   const help = (
     <>
       <p>{PROTOCOL_TEXT} The small curve beside each learning rate is that search. Tick rows to see theirs in full.</p>
-      {times && (
-        <p>
-          Times come from a separate race of {times.config.training.steps} steps on one seed, with the runs taking turns
-          on an idle machine, so read them as rough. The update time is the optimizer's part of the step time. A GPU
-          will give other ratios.
-        </p>
-      )}
+      <p>
+        The rows were trained beside other work, so they have no step times. Race some live to time them on your own
+        adapter.
+      </p>
     </>
   );
   const actions = (

@@ -18,19 +18,15 @@ interface RowsProps {
   onToggle(index: number): void;
 }
 
-const milliseconds = (ms: number | null): ReactElement | string => (ms === null ? NONE : `${ms.toFixed(1)} ms`);
-
 export function Rows({ rows, baseline, chosen, onToggle }: RowsProps): ReactElement {
   const [order, setOrder] = useState<Order>({ column: "#", descending: false });
   const scored = rows.some(({ accuracy }) => accuracy);
-  const timed = rows.some(({ stepMs }) => stepMs !== null);
-  const absent = [...(scored ? [] : ["Accuracy"]), ...(timed ? [] : ["Step time", "Update time"])];
   const Arrow = order.descending ? ArrowDown : ArrowUp;
   return (
     <Table label="Recorded results">
       <thead>
         <tr>
-          {COLUMNS.filter(({ name }) => !absent.includes(name)).map(({ name, text, highestFirst = false }) => {
+          {COLUMNS.filter(({ name }) => scored || name !== "Accuracy").map(({ name, text, highestFirst = false }) => {
             const sorted = name === order.column;
             const sort = (): void => setOrder({ column: name, descending: sorted ? !order.descending : highestFirst });
             return (
@@ -74,8 +70,6 @@ export function Rows({ rows, baseline, chosen, onToggle }: RowsProps): ReactElem
             <VerdictCells verdict={row.verdict} isBaseline={row.index === baseline} />
             <td className="number">{formatBytes(row.memory.optimizerState)}</td>
             <td className="number">{formatBytes(row.memory.peak)}</td>
-            {timed && <td className="number">{milliseconds(row.stepMs)}</td>}
-            {timed && <td className="number">{milliseconds(row.updateMs)}</td>}
             <td className="number">
               {row.tuning.edge && <Badge tone="warn">at the edge</Badge>}{" "}
               {row.tuning.best === null ? NONE : formatNumber(row.tuning.best)} <TuningSparkline {...row.tuning} />

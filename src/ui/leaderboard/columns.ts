@@ -25,8 +25,6 @@ export const COLUMNS: Column[] = [
   { name: "Verdict", key: ({ verdict }) => VERDICT_ORDER.indexOf(verdict?.kind), text: true },
   { name: "Optimizer state", key: ({ memory }) => memory.optimizerState },
   { name: "Peak memory", key: ({ memory }) => memory.peak },
-  { name: "Step time", key: ({ stepMs }) => stepMs },
-  { name: "Update time", key: ({ updateMs }) => updateMs },
   { name: "Learning rate", key: ({ tuning }) => tuning.best },
   { name: "Family", key: (row) => kindOf(row).label, text: true },
 ];
