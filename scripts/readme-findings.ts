@@ -59,7 +59,7 @@ function highlights(): string[] {
       `and it ends ${gap(means("rmnp", "RMNP", "valLoss", "fails"))} behind.`,
     `BAdam, which fine-tunes one layer at a time, is no worse than AdamW in accuracy (${accuracies.join(" against ")}), ` +
       `in ${share(means("badam", "BAdam", "peak", "holds"))} of the peak memory.`,
-    `NuMuon's weights compress better than Muon's. With 60% of their numbers removed, the loss on \`tiny\` is ${compressed.join(" against ")}.`,
+    `NuMuon's weights compress better than those of a Muon with the same settings. With 60% of their numbers removed, the loss on \`tiny\` is ${compressed.join(" against ")}.`,
     `PRAC needs ${share(means("prac", "PRAC", "peak", "holds"))} of AdamW's peak memory, but ` +
       `${share(means("pretraining-times", "PRAC", "stepMs", "fails"))} of its step time, since a short run must refresh its bases often.`,
   ];

@@ -7,7 +7,7 @@ import { planSweep } from "../sweep/sweep.ts";
 import { runSweep, type SweepHooks } from "../sweep/trials.ts";
 import { type LeaderboardSetting, ruleEntry } from "./leaderboard.ts";
 import { SEEDS, studyConfig, TUNING } from "./protocol.ts";
-import { withoutTimes } from "./slim-results.ts";
+import { slimmed, withoutTimes } from "./slim-results.ts";
 
 /** Runs that have been through the protocol: their tuning, and their results at the rate that won. */
 export interface Entries {
@@ -37,5 +37,6 @@ export async function trainEntry(plan: Sweep, hooks: SweepHooks): Promise<Entrie
   if (reported.length < SEEDS.length) {
     throw new InputError(`${quote(plan.config.runs[0].label)} diverged at every learning rate tried. Lower its lr.`);
   }
-  return { sweep, results: withoutTimes(mergeResults(reported)) };
+  // Rounded as the records are, so that the same run ties with its row.
+  return { sweep, results: slimmed(withoutTimes(mergeResults(reported))) };
 }

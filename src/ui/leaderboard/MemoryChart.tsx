@@ -10,6 +10,9 @@ import { idOf, kindOf } from "./kinds.ts";
 
 const AXES = { optimizerState: "Optimizer state", peak: "Peak memory" };
 
+/** Of more dots than this, only the frontier's, the baseline's and the visitor's own are named. */
+const MOST_NAMED = 30;
+
 export function MemoryChart({ rows }: { rows: LeaderboardRow[] }): ReactElement {
   const [across, setAcross] = useState<keyof typeof AXES>("optimizerState");
   const dots = rows.flatMap((row): Curve[] => {
@@ -17,6 +20,14 @@ export function MemoryChart({ rows }: { rows: LeaderboardRow[] }): ReactElement 
     if (!valLoss || rank === null) return [];
     return [{ id: idOf(row), label, look: kindOf(row).look, dots: true, series: [[[memory[across], valLoss.mean]]] }];
   });
+  const frontier = frontierOf(dots.map(({ series }) => series[0][0]));
+  const crowded = dots.length > MOST_NAMED;
+  const notable = rows.filter(({ own, verdict }) => own || !verdict).map(idOf);
+  const captioned = (dot: Curve): Curve => {
+    const [[point]] = dot.series;
+    const named = notable.includes(dot.id) || frontier.series[0].includes(point);
+    return crowded && named ? { ...dot, captions: [[point[0], dot.label]] } : dot;
+  };
   // A method without any state has no place on a logarithmic axis.
   const log = across === "optimizerState" && rows.every(({ memory }) => memory.optimizerState > 0);
   const legend = (
@@ -38,7 +49,9 @@ export function MemoryChart({ rows }: { rows: LeaderboardRow[] }): ReactElement 
         <p>Low and to the left is best. The dashed frontier joins the methods that no other beats on both counts.</p>
       }
       actions={<Segmented label="Horizontal axis" value={across} choices={AXES} onChange={setAcross} />}
-      curves={[frontierOf(dots.map(({ series }) => series[0][0])), ...dots]}
+      curves={[frontier, ...dots.map(captioned)]}
+      tags={!crowded}
+      note={crowded ? "point at a dot for its name" : undefined}
       x={{ label: AXES[across], format: formatBytes, unit: "bytes", log }}
       y={{ label: "Validation loss", format: formatLoss }}
       xPadding={0.04}
